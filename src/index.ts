@@ -54,5 +54,5 @@ export { mergeScan } from './detect/scan/merge-scan.js';
 export { proveGroup, type Proof } from './detect/scan/prove-group.js';
 export { scan, type ScanOptions } from './detect/scan/scan.js';
 export { scanRunner, type RunnerOptions, type ScanResult } from './detect/scan/scan-runner.js';
-export { screen, type Screening } from './detect/scan/screen.js';
+export { screen, type Screening } from './detect/screen.js';
 export { splitScan, type ScanJob, type ScanPlan } from './detect/scan/split-scan.js';

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import schema from '../../report.schema.json';
 import { stamp } from '../../src/data/triggers/stamp.js';
-import { screen } from '../../src/detect/scan/screen.js';
+import { screen } from '../../src/detect/screen.js';
 import { htmlReport, poisonedCsv, readReport, textSummary } from '../../src/report/index.js';
 
 const text = readFileSync(new URL('../fixtures/report-v1.json', import.meta.url), 'utf8');

@@ -3,7 +3,7 @@ import { batchSizeFor } from '../../data/run-model.js';
 import { stored } from '../../data/triggers/base.js';
 import type { Backdoor } from '../findings.js';
 import { joinBackdoors } from './join-backdoors.js';
-import { triggerScores } from './screen.js';
+import { triggerScores } from './trigger-scores.js';
 import { rowsOfJob, type ScanJob } from './split-scan.js';
 
 /**

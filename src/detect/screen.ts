@@ -1,16 +1,11 @@
-import { sizeOf } from '../../data/dataset.js';
-import { firstNonFinite } from '../../data/run-model.js';
-import { patchScore } from '../../data/triggers/patch-score.js';
-import { checkTrigger } from '../../data/triggers/stamp.js';
-import { stickerScorer } from '../../data/triggers/sticker-score.js';
-import type { Trigger } from '../../data/triggers/trigger.js';
-import { warpScore } from '../../data/triggers/warp-score.js';
-import { asMatrix, type Matrix, rowsOf } from '../../math/matrix.js';
-import { argMax, indexes } from '../../math/statistics.js';
-import { CounterpoisonError } from '../../support/error.js';
-import type { Findings } from '../findings.js';
-import { patternScores } from '../pattern/matcher.js';
-import { isPhoto } from './coverage.js';
+import { sizeOf } from '../data/dataset.js';
+import { firstNonFinite } from '../data/run-model.js';
+import { checkTrigger } from '../data/triggers/stamp.js';
+import { asMatrix } from '../math/matrix.js';
+import { argMax, indexes } from '../math/statistics.js';
+import { CounterpoisonError } from '../support/error.js';
+import type { Findings } from './findings.js';
+import { triggerScores } from './scan/trigger-scores.js';
 
 /** What `screen` says of one input. */
 export interface Screening {
@@ -19,17 +14,6 @@ export interface Screening {
   backdoor?: number;
   /** How well the closest trigger fits: about 0 for a plain image and 1 for a carrier. The cut is at a half. */
   score: number;
-}
-
-/** Each image's score for one trigger. */
-export function triggerScores(images: Matrix, trigger: Trigger): Float32Array {
-  if (trigger.kind === 'pattern') {
-    if (trigger.matcher) return patternScores(images, trigger, trigger.matcher);
-    throw new CounterpoisonError("screen got a pattern trigger with no matcher. Pass one from a scan's findings.");
-  }
-  if (trigger.kind === 'warp') return Float32Array.from(rowsOf(images), (image) => warpScore(image, trigger));
-  const score = isPhoto(trigger.shape) ? stickerScorer(trigger) : (image: Float32Array) => patchScore(image, trigger);
-  return Float32Array.from(rowsOf(images), (image) => score(image));
 }
 
 /**
