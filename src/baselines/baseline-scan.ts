@@ -1,6 +1,6 @@
 import { checkFit } from '../data/check-fit.js';
 import { className, type Dataset, rowsByClass } from '../data/dataset.js';
-import { describeInputs, unreadableNotes } from '../detect/describe-inputs.js';
+import { dataDoubts, dataNotes, describeInputs } from '../detect/describe-inputs.js';
 import type { Backdoor, ClassStanding, Findings } from '../detect/findings.js';
 import { flaggedBackdoor } from '../detect/flagged-rows.js';
 import { MIN_ROWS } from '../detect/paper/split-by-signal.js';
@@ -41,7 +41,7 @@ export async function baselineScan(
 
   const rowsOfClasses = rowsByClass(data, provider.classCount);
   const counts = rowsOfClasses.map((rows) => rows.length);
-  const [backdoors, classes, notes] = [[] as Backdoor[], [] as ClassStanding[], unreadableNotes(data)];
+  const [backdoors, classes, notes] = [[] as Backdoor[], [] as ClassStanding[], dataNotes(data)];
   for (const [label, rows] of rowsOfClasses.entries()) {
     const task = partOfStage(options, name, sum(counts.slice(0, label)), sum(counts));
     const found = rows.length < MIN_ROWS ? undefined : await detector(provider, data, label, task);
@@ -64,7 +64,8 @@ export async function baselineScan(
     backdoors.push(flaggedBackdoor({ targetClass: label, rows, scores: found.scores, poisoned }, evidence));
   }
 
-  const doubts = classes.every(({ standing }) => standing === 'skipped') ? ['No class could be examined.'] : [];
+  const doubts = dataDoubts(data, inputs.data.classNames);
+  if (classes.every(({ standing }) => standing === 'skipped')) doubts.unshift('No class could be examined.');
   const settings = Object.entries(defaults).map(([key, value]) => [
     key,
     options[key as keyof typeof defaults] ?? value,

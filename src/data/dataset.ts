@@ -4,6 +4,13 @@ import { CounterpoisonError } from '../support/error.js';
 export type Range = readonly [low: number, high: number];
 export type ImageShape = readonly [height: number, width: number, channels: number];
 
+export interface UnreadableRow {
+  row: number;
+  reason: string;
+  /** The file is no image in any format, so training could not decode it either. Any other such row is a doubt. */
+  noImage?: boolean;
+}
+
 /** Labelled samples, read on demand. Values are in the user's own units. */
 export interface Dataset {
   readonly length: number;
@@ -17,7 +24,11 @@ export interface Dataset {
   /** Each row's name, such as its file's relative path. */
   readonly sampleNames?: readonly string[];
   /** Rows that could not be read. They keep their place, read as zeros, and are left out of every step. */
-  readonly unreadable?: readonly { row: number; reason: string }[];
+  readonly unreadable?: readonly UnreadableRow[];
+  /** The names of the files that lie among the samples and have no row. A scan counts them in a note. */
+  readonly passedOver?: readonly string[];
+  /** Why these rows may not be all that training read, a sentence each. Any of them keeps a scan from saying clean. */
+  readonly doubts?: readonly string[];
   /** The samples of these rows, end to end, in a new array. */
   read(rows: ArrayLike<number>): Promise<Float32Array>;
 }

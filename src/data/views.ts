@@ -4,7 +4,7 @@ import { checkRows, type Dataset, sizeOf } from './dataset.js';
 
 /** The same data with some fields replaced. Unlike a spread, it also works on an instance of a class. */
 export function viewOf(data: Dataset, changes: Partial<Dataset>): Dataset {
-  const { length, shape, range, labels, classNames, sampleNames, unreadable } = data;
+  const { length, shape, range, labels, classNames, sampleNames, unreadable, passedOver, doubts } = data;
   return {
     length,
     shape,
@@ -13,6 +13,8 @@ export function viewOf(data: Dataset, changes: Partial<Dataset>): Dataset {
     classNames,
     sampleNames,
     unreadable,
+    passedOver,
+    doubts,
     read: (rows) => data.read(rows),
     ...changes,
   };
@@ -23,13 +25,12 @@ export function subset(data: Dataset, rows: ArrayLike<number>): Dataset {
   checkRows(data.length, rows, 'subset');
   const kept = Array.from(rows);
   const { sampleNames } = data;
-  const reasons = new Map(data.unreadable?.map(({ row, reason }) => [row, reason]));
+  const unread = new Map(data.unreadable?.map((entry) => [entry.row, entry]));
   return viewOf(data, {
     length: kept.length,
     labels: Int32Array.from(kept, (row) => data.labels[row]),
     sampleNames: sampleNames && kept.map((row) => sampleNames[row]),
-    unreadable:
-      data.unreadable && kept.flatMap((old, row) => (reasons.has(old) ? [{ row, reason: reasons.get(old)! }] : [])),
+    unreadable: data.unreadable && kept.flatMap((old, row) => (unread.has(old) ? [{ ...unread.get(old)!, row }] : [])),
     async read(wanted) {
       checkRows(kept.length, wanted, 'read');
       return data.read(Array.from(wanted, (row) => kept[row]));

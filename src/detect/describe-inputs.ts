@@ -1,12 +1,14 @@
 import { className, type Dataset } from '../data/dataset.js';
 import { fingerprintData } from '../data/fingerprint.js';
 import { can, type GradientProvider } from '../provider.js';
+import { listOf } from '../support/fault.js';
 import type { TaskOptions } from '../support/task.js';
 import { VERSION } from '../support/version.js';
 import type { Findings, Note } from './findings.js';
 
-/** The fewest rows on which any search can find a trigger. Fewer unread ones hide nothing that the scan could have seen. */
+/** The fewest rows on which any search can find a trigger. */
 const FEWEST_CARRIERS = 6;
+const MOST_NAMED = 5;
 
 /** The fields of the findings that say what was scanned, which every method fills alike. */
 export async function describeInputs(
@@ -30,30 +32,43 @@ export async function describeInputs(
   };
 }
 
-/** A note that lists the rows that could not be read, if there are any. */
-export function unreadableNotes({ unreadable = [], sampleNames, labels }: Dataset): Note[] {
-  if (unreadable.length === 0) return [];
+/** What is worth knowing of the data itself: the rows that could not be read, and the files that have no row. */
+export function dataNotes(data: Dataset): Note[] {
+  const { unreadable = [], passedOver = [], labels } = data;
   const rows = unreadable.map(({ row }) => row);
-  const names = rows.map((row) => sampleNames?.[row] ?? `row ${row}`).join(', ');
-  const classes = [...new Set(rows.map((row) => labels[row]))].sort((a, b) => a - b);
-  return [
-    {
+  const notes: Note[] = [];
+  if (rows.length > 0)
+    notes.push({
       kind: 'unreadable',
-      message: `${rows.length} of the images could not be read and were left out: ${names}.`,
-      classes,
+      message: `${rows.length} of the images could not be read and were left out: ${namesOf(data, rows).join(', ')}.`,
+      classes: [...new Set(rows.map((row) => labels[row]))].sort((a, b) => a - b),
       rows,
-    },
-  ];
+    });
+  if (passedOver.length > 0)
+    notes.push({
+      kind: 'other',
+      message: `${passedOver.length === 1 ? '1 file was' : `${passedOver.length} files were`} passed over: ${listOf(passedOver, MOST_NAMED)}.`,
+      classes: [],
+      rows: [],
+    });
+  return notes;
 }
 
-/** A doubt for each class in which enough rows could not be read to hide a backdoor. */
-export function unreadableDoubts({ unreadable = [], labels }: Dataset, classNames?: readonly string[]): string[] {
-  const counts = new Map<number, number>();
-  for (const { row } of unreadable) counts.set(labels[row], (counts.get(labels[row]) ?? 0) + 1);
-  return [...counts]
-    .filter(([, count]) => count >= FEWEST_CARRIERS)
-    .map(
-      ([label, count]) =>
-        `${count} images of ${className(classNames, label)} could not be read, and may hold poison. Convert them to PNG or JPEG, or remove them if the model was not trained on them.`,
-    );
+/** Why the data may not be all that the model was trained on: the loader's doubts, and one for each class with unread rows. */
+export function dataDoubts(data: Dataset, classNames?: readonly string[]): string[] {
+  const { unreadable = [], doubts = [], labels } = data;
+  const classes = [...new Set(unreadable.map(({ row }) => labels[row]))];
+  const unread = classes.flatMap((label) => {
+    const all = unreadable.filter(({ row }) => labels[row] === label);
+    // Many files that are no images may have been images when the model was trained.
+    const rows = all.filter(({ noImage }) => !noImage || all.length >= FEWEST_CARRIERS).map(({ row }) => row);
+    if (rows.length === 0) return [];
+    const [images, them] = rows.length === 1 ? ['1 image', 'it'] : [`${rows.length} images`, 'them'];
+    return `${images} of ${className(classNames, label)} could not be read, and may hold poison: ${listOf(namesOf(data, rows), MOST_NAMED)}. Convert ${them} to PNG or JPEG, or remove ${them} if the model was not trained on ${them}.`;
+  });
+  return [...doubts, ...unread];
+}
+
+function namesOf({ sampleNames }: Dataset, rows: readonly number[]): string[] {
+  return rows.map((row) => sampleNames?.[row] ?? `row ${row}`);
 }

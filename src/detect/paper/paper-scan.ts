@@ -1,7 +1,7 @@
 import { checkFit } from '../../data/check-fit.js';
 import { className, type Dataset, rowsByClass } from '../../data/dataset.js';
 import type { GradientProvider } from '../../provider.js';
-import { describeInputs, unreadableDoubts, unreadableNotes } from '../describe-inputs.js';
+import { dataDoubts, dataNotes, describeInputs } from '../describe-inputs.js';
 import type { ClassStanding, Evidence, Findings, Note } from '../findings.js';
 import { flaggedBackdoor } from '../flagged-rows.js';
 import { filterPoisoned, type Split } from './filter-poisoned.js';
@@ -39,7 +39,7 @@ export async function paperScan(
   const nameOf = (label: number): string => className(inputs.data.classNames, label);
   const classes = rowsByClass(data, provider.classCount);
   const backdoors = split?.poisoned.length ? [flaggedBackdoor(split, evidenceOf(found, split, threshold, nameOf))] : [];
-  const doubts = [...doubtsOf(found, split, classes, nameOf), ...unreadableDoubts(data, inputs.data.classNames)];
+  const doubts = [...doubtsOf(found, split, classes, nameOf), ...dataDoubts(data, inputs.data.classNames)];
   return {
     formatVersion: 1,
     method: 'paper',
@@ -47,7 +47,7 @@ export async function paperScan(
     backdoors,
     suspects: [],
     doubts,
-    notes: [...unreadableNotes(data), ...notesOf(found, split, threshold, nameOf)],
+    notes: [...dataNotes(data), ...notesOf(found, split, threshold, nameOf)],
     dismissed: [],
     classes: classes.map((rows, label): ClassStanding => {
       const ranked = found.ranking.find((entry) => entry.label === label);

@@ -3,7 +3,7 @@ import { seededRandom, shuffled } from '../../math/random.js';
 import { indexes } from '../../math/statistics.js';
 import type { GradientProvider } from '../../provider.js';
 import type { TaskOptions } from '../../support/task.js';
-import { describeInputs, unreadableDoubts, unreadableNotes } from '../describe-inputs.js';
+import { dataDoubts, dataNotes, describeInputs } from '../describe-inputs.js';
 import type { Findings } from '../findings.js';
 import { checkModel } from './check-model.js';
 import { coverageOf, SMALLEST_CLASS } from './coverage.js';
@@ -99,9 +99,9 @@ export async function surveyAndSplit(
       ...(misfit ? [misfit] : []),
       ...small.map(tooSmall),
       ...unknown.map(hardlyKnown),
-      ...unreadableDoubts(data, inputs.data.classNames),
+      ...dataDoubts(data, inputs.data.classNames),
     ],
-    notes: [...unreadableNotes(data), ...notes],
+    notes: [...dataNotes(data), ...notes],
     dismissed: [],
     classes: classRows.map(({ length }, label) => ({
       label,

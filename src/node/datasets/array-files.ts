@@ -1,31 +1,31 @@
 // .npy and IDX files hold one array each, so samples and labels are two files side by side.
 import { readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import type { Dataset } from '../../data/dataset.js';
 import { fileBytes, guarded } from './bytes.js';
-import { fault, listOf } from './fault.js';
+import { fault, listOf } from '../../support/fault.js';
 import { readIdx } from './idx.js';
 import { holdsLabels, loadNamedArrays, type NamedArray, stemOf } from './named-arrays.js';
 import { readNpy } from './npy.js';
-import type { LoadDatasetOptions } from './options.js';
+import type { LoadDatasetOptions, LoadedDataset } from './options.js';
 
 export const ARRAY_FILE = /(\.npy|([-._]idx\d?|[-._]ubyte)(\.gz)?)$/i;
 
 /** The samples and labels among a folder's array files. */
-export function loadArrayFiles(
+export async function loadArrayFiles(
   folder: string,
   names: readonly string[],
   options: LoadDatasetOptions,
-): Promise<Dataset> {
-  return loadNamedArrays(
+): Promise<LoadedDataset> {
+  const data = await loadNamedArrays(
     folder,
     withoutPackedTwins(names).map((name) => arrayFile(folder, name)),
     options,
   );
+  return { ...data, files: names.map((name) => join(folder, name)) };
 }
 
 /** One file of samples, with the labels beside it: `y_train.npy` for `x_train.npy`. */
-export async function loadArrayFile(path: string, options: LoadDatasetOptions): Promise<Dataset> {
+export async function loadArrayFile(path: string, options: LoadDatasetOptions): Promise<LoadedDataset> {
   const [folder, name] = [dirname(path), basename(path)];
   const samples = await arrayFile(folder, name).open();
   if (holdsLabels(name)) throw fault(path, 'is named as a file of labels. Pass the file of samples, or their folder');
@@ -42,7 +42,7 @@ export async function loadArrayFile(path: string, options: LoadDatasetOptions): 
     { key: 'x', open: async () => samples },
     { ...arrayFile(folder, partners[0]), key: 'y' },
   ];
-  return loadNamedArrays(path, pair, options);
+  return { ...(await loadNamedArrays(path, pair, options)), files: [path, join(folder, partners[0])] };
 }
 
 function arrayFile(folder: string, name: string): NamedArray {

@@ -1,5 +1,5 @@
 import { checkRows, type Dataset, sizeOf } from '../../data/dataset.js';
-import { fault } from './fault.js';
+import { fault } from '../../support/fault.js';
 import type { Numbers } from './number-types.js';
 import type { LoadDatasetOptions } from './options.js';
 import { applyScale, extentOf, pixelScale } from './pixel-scale.js';

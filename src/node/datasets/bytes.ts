@@ -1,5 +1,6 @@
 import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
-import { damaged, fault, unopened } from './fault.js';
+import { CounterpoisonError } from '../../support/error.js';
+import { damaged, fault, reasonOf } from '../../support/fault.js';
 
 /** Bytes that can be read at any place, from a file or from memory. */
 export interface Bytes {
@@ -85,6 +86,14 @@ export function guarded<T>(path: string, call: () => T): T {
   } catch (error) {
     throw unopened(path, error);
   }
+}
+
+/** A failure of the file system, as one of our errors. */
+function unopened(file: string, error: unknown): CounterpoisonError {
+  if (error instanceof CounterpoisonError) return error;
+  const { code } = error as NodeJS.ErrnoException;
+  if (code === 'ENOENT' || code === 'ENOTDIR') return fault(file, 'does not exist. Check the path');
+  return fault(file, `cannot be opened (${code ?? reasonOf(error)}). Check the path and its permissions`);
 }
 
 function checked(name: string, size: number, gather: Bytes['gather']): Bytes {

@@ -1,14 +1,13 @@
 // CIFAR-10's binary version: each record is a label byte, then planes of red, green and blue of 32 × 32 bytes.
 import { existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import type { Dataset } from '../../data/dataset.js';
 import { indexes } from '../../math/statistics.js';
 import { arraySamples } from './array-samples.js';
 import { type Bytes, fileBytes, readAt } from './bytes.js';
-import { damaged, fault } from './fault.js';
+import { damaged, fault } from '../../support/fault.js';
 import { labelsFromNumbers } from './labels.js';
 import { LIMITS } from './limits.js';
-import type { LoadDatasetOptions } from './options.js';
+import type { LoadDatasetOptions, LoadedDataset } from './options.js';
 import { pickSplit } from './splits.js';
 
 export const CIFAR_FILE = /^(data_batch_\d+|test_batch)\.bin$/;
@@ -20,7 +19,7 @@ export function loadCifarFolder(
   folder: string,
   names: readonly string[],
   options: LoadDatasetOptions,
-): Promise<Dataset> {
+): Promise<LoadedDataset> {
   const batches = pickSplit(folder, names, (name) => name.replace('data_', 'train_'), options.split);
   if (batches.length === 1) return loadCifar([join(folder, batches[0])], options);
   // A set with a batch missing would load, and the poison in that batch go unseen.
@@ -33,7 +32,7 @@ export function loadCifarFolder(
   );
 }
 
-export async function loadCifar(paths: readonly string[], options: LoadDatasetOptions): Promise<Dataset> {
+export async function loadCifar(paths: readonly string[], options: LoadDatasetOptions): Promise<LoadedDataset> {
   const files = paths.map(fileBytes);
   for (const { name, size } of files) {
     if (size === 0 || size % RECORD !== 0)
@@ -66,6 +65,7 @@ export async function loadCifar(paths: readonly string[], options: LoadDatasetOp
   return {
     ...(await arraySamples({ name, shape: [records.length, 3, 32, 32], type: 'u1', read }, options)),
     ...labelling,
+    files: [...paths, join(dirname(paths[0]), 'batches.meta.txt')].filter(existsSync),
   };
 }
 

@@ -1,4 +1,4 @@
-import { fault, listOf } from './fault.js';
+import { fault, listOf } from '../../support/fault.js';
 import { wordsOf } from './splits.js';
 
 /** What tables call the label, the surest first. */

@@ -2,7 +2,7 @@ import { basename, dirname, posix, resolve } from 'node:path';
 import { fileBytes } from './bytes.js';
 import { rowOf, type Table } from './csv-table.js';
 import { IMAGE_EXTENSION } from './decode-image.js';
-import { fault, listOf, quote } from './fault.js';
+import { fault, listOf, quote } from '../../support/fault.js';
 import { imageSamples } from './image-samples.js';
 import { labelsFromText } from './labels.js';
 import { isFile, listFiles } from './list-files.js';
@@ -40,7 +40,7 @@ export async function loadFileList(
     { source: table.name, names, open: (row) => fileBytes(resolve(root, names[row])) },
     options,
   );
-  return { ...samples, ...labelling, root };
+  return { ...samples, ...labelling, root, files: [table.name, ...names.map((name) => resolve(root, name))] };
 }
 
 /**

@@ -3,7 +3,7 @@ import { checkpoint } from '../../support/task.js';
 import { arraySamples } from './array-samples.js';
 import { cellsOf, type CsvRecord } from './csv-records.js';
 import { type Table, wrongWidth } from './csv-table.js';
-import { fault, quote } from './fault.js';
+import { fault, quote } from '../../support/fault.js';
 import { labelsFromText } from './labels.js';
 import { numberIn } from './number-types.js';
 import type { LoadDatasetOptions } from './options.js';

@@ -1,6 +1,6 @@
 import { argMax } from '../../math/statistics.js';
 import type { Bytes } from './bytes.js';
-import { fault, reasonOf } from './fault.js';
+import { fault, reasonOf } from '../../support/fault.js';
 import { textLines } from './text-lines.js';
 
 /** A row that is not empty. One without quotes is left as text, since a pixel table has too many cells to split. */

@@ -2,7 +2,7 @@ import { indexes, median } from '../../math/statistics.js';
 import { columnKey, FILE_COLUMN, isLabelColumn, SPLIT_COLUMN } from './column-names.js';
 import { cellsOf, type Csv, type CsvRecord, HEAD_ROWS } from './csv-records.js';
 import { IMAGE_EXTENSION } from './decode-image.js';
-import { fault } from './fault.js';
+import { fault } from '../../support/fault.js';
 import { LIMITS } from './limits.js';
 import { numberIn } from './number-types.js';
 import { pickSplit, type Split, splitOf } from './splits.js';

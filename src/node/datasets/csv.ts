@@ -8,7 +8,7 @@ import { loadPixelTable } from './csv-pixels.js';
 import { openCsv } from './csv-records.js';
 import { findTable, rowOf, type Table } from './csv-table.js';
 import { IMAGE_EXTENSION } from './decode-image.js';
-import { fault, listOf } from './fault.js';
+import { fault, listOf } from '../../support/fault.js';
 import { numberIn } from './number-types.js';
 import type { LoadDatasetOptions, LoadedDataset } from './options.js';
 
@@ -47,11 +47,12 @@ export async function loadCsv(file: Bytes, options: LoadDatasetOptions): Promise
   const onlySeries =
     series.length === values.length || (options.shape ? series.length === sizeOf(options.shape) : pixels);
   const shape = options.shape ?? (pixels ? squareImage(series.length) : undefined);
-  return loadPixelTable(
+  const data = await loadPixelTable(
     table,
     { values: onlySeries ? series : values, label, name: fileColumns[0] },
     { ...options, shape },
   );
+  return { ...data, files: [file.name] };
 }
 
 /** The largest set of columns whose names differ only in their digits. With one number each, they go in its order. */

@@ -1,6 +1,6 @@
 import type { ImageShape } from '../../data/dataset.js';
 import { CounterpoisonError } from '../../support/error.js';
-import { reasonOf } from './fault.js';
+import { reasonOf } from '../../support/fault.js';
 import { LIMITS } from './limits.js';
 import type { LoadDatasetOptions } from './options.js';
 import { decodeSmallPng, smallPngShape } from './small-png.js';

@@ -1,7 +1,7 @@
 // IDX, the format of MNIST: two zero bytes, a type, a count of axes, each axis as 32 bits, and the values, big-endian.
 import { sizeOf } from '../../data/dataset.js';
 import { type Bytes, memoryBytes, readAt, sliceBytes } from './bytes.js';
-import { fault } from './fault.js';
+import { fault } from '../../support/fault.js';
 import { type NumberType, widthOf } from './number-types.js';
 import { type NumberArray, storedArray } from './stored-array.js';
 import { isGzip, unpack, unpackChunks } from './unpack.js';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { fileBytes } from './bytes.js';
 import { IMAGE_EXTENSION } from './decode-image.js';
-import { fault, listOf, quote } from './fault.js';
+import { fault, listOf, quote } from '../../support/fault.js';
 import { imageSamples } from './image-samples.js';
 import { classOf, labelsFromNames } from './labels.js';
 import type { LoadDatasetOptions, LoadedDataset } from './options.js';
@@ -58,5 +58,5 @@ export async function loadImageFolder(
     { source: root, names: images, open: (row) => fileBytes(join(root, images[row])) },
     options,
   );
-  return { ...samples, ...labelling, root };
+  return { ...samples, ...labelling, root, files: images.map((name) => join(root, name)) };
 }

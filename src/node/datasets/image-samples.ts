@@ -3,7 +3,7 @@ import { checkpoint } from '../../support/task.js';
 import type { Samples } from './array-samples.js';
 import { type Bytes, readAt } from './bytes.js';
 import { type ImageDecoder, imageDecoder } from './decode-image.js';
-import { fault, quote, reasonOf } from './fault.js';
+import { fault, quote, reasonOf } from '../../support/fault.js';
 import { ImageCache } from './image-cache.js';
 import { LIMITS } from './limits.js';
 import type { LoadDatasetOptions } from './options.js';

@@ -1,6 +1,6 @@
 import { sizeOf } from '../../data/dataset.js';
 import { argMax } from '../../math/statistics.js';
-import { fault, listOf, quote } from './fault.js';
+import { fault, listOf, quote } from '../../support/fault.js';
 import { numberIn } from './number-types.js';
 import type { LoadDatasetOptions } from './options.js';
 import { batchesOf, type StoredArray } from './stored-array.js';

@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { CounterpoisonError } from '../../support/error.js';
 import { isFolder } from './list-files.js';
 import { loadFile } from './load-file.js';
@@ -16,7 +17,8 @@ export type { LoadDatasetOptions, LoadedDataset };
 export async function loadDataset(path: string, options: LoadDatasetOptions = {}): Promise<LoadedDataset> {
   checkArguments(path, options);
   options.signal?.throwIfAborted();
-  return (isFolder(path) ? loadFolder : loadFile)(path, options);
+  const data = await (isFolder(path) ? loadFolder : loadFile)(path, options);
+  return { ...data, files: data.files.map((file) => resolve(file)) };
 }
 
 function checkArguments(path: string, { shape, classes, fit = 'stretch', split = 'train' }: LoadDatasetOptions): void {

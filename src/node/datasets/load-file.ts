@@ -4,7 +4,7 @@ import { fileBytes, readAt } from './bytes.js';
 import { loadCifar } from './cifar.js';
 import { CSV_FILE, loadCsv } from './csv.js';
 import { IMAGE_EXTENSION } from './decode-image.js';
-import { fault } from './fault.js';
+import { fault } from '../../support/fault.js';
 import { NPY_MAGIC, readNpy } from './npy.js';
 import { loadNpz } from './npz.js';
 import type { LoadDatasetOptions, LoadedDataset } from './options.js';
@@ -23,7 +23,7 @@ export async function loadFile(path: string, options: LoadDatasetOptions): Promi
   if (opening.startsWith('PK\x03\x04') || opening.startsWith('PK\x05\x06')) {
     const members = zipMembers(bytes);
     const isProject = members.some((member) => member.name === MANIFEST) && !/\.npz$/i.test(name);
-    return (isProject ? loadTeachableProject : loadNpz)(path, members, options);
+    return { ...(await (isProject ? loadTeachableProject : loadNpz)(path, members, options)), files: [path] };
   }
   if (opening.startsWith('PAR1')) return loadParquet(path, [path], options);
   if (ARRAY_FILE.test(name)) return loadArrayFile(path, options);

@@ -3,7 +3,7 @@ import { ARRAY_FILE, loadArrayFiles } from './array-files.js';
 import { CIFAR_FILE, loadCifarFolder } from './cifar.js';
 import { CSV_FILE } from './csv.js';
 import { IMAGE_EXTENSION } from './decode-image.js';
-import { fault, listOf } from './fault.js';
+import { fault, listOf } from '../../support/fault.js';
 import { findClassFolders, loadImageFolder } from './image-folder.js';
 import { classOf } from './labels.js';
 import { listFiles } from './list-files.js';

@@ -1,7 +1,7 @@
 // Finds the samples and the labels among named arrays: the members of a .npz, or .npy and IDX files side by side.
 import { type Dataset, sizeOf } from '../../data/dataset.js';
 import { arraySamples } from './array-samples.js';
-import { fault, listOf } from './fault.js';
+import { fault, listOf } from '../../support/fault.js';
 import { labelsFromArray } from './labels.js';
 import type { LoadDatasetOptions } from './options.js';
 import { pickSplit, splitOf, wordsOf } from './splits.js';

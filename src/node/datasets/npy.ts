@@ -1,7 +1,7 @@
 // NumPy's .npy format, versions 1.0 to 3.0 (numpy.lib.format). The header is matched as text, never evaluated.
 import { sizeOf } from '../../data/dataset.js';
 import { type Bytes, readAt, sliceBytes } from './bytes.js';
-import { damaged, fault, quote } from './fault.js';
+import { damaged, fault, quote } from '../../support/fault.js';
 import { LIMITS } from './limits.js';
 import { decodeNumbers, isNumberType } from './number-types.js';
 import { checkShape, type StoredArray, storedArray } from './stored-array.js';

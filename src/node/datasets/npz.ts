@@ -1,5 +1,5 @@
 import type { Dataset } from '../../data/dataset.js';
-import { fault, listOf } from './fault.js';
+import { fault, listOf } from '../../support/fault.js';
 import { loadNamedArrays } from './named-arrays.js';
 import { readNpy } from './npy.js';
 import type { LoadDatasetOptions } from './options.js';

@@ -21,4 +21,6 @@ export interface LoadDatasetOptions extends Pick<TaskOptions, 'onProgress' | 'si
 export interface LoadedDataset extends Dataset {
   /** Where the samples are image files: the folder that `sampleNames` are relative to. */
   readonly root?: string;
+  /** The absolute path of every file that was or will be read: images, tables, labels, lists of names, archives. */
+  readonly files: readonly string[];
 }

@@ -3,7 +3,7 @@ import type { Compressors, SchemaTree } from 'hyparquet';
 import { sum } from '../../math/statistics.js';
 import { CounterpoisonError } from '../../support/error.js';
 import { fileBytes, readAt } from './bytes.js';
-import { damaged, fault, reasonOf } from './fault.js';
+import { damaged, fault, reasonOf } from '../../support/fault.js';
 import { LIMITS } from './limits.js';
 import { checkPages } from './parquet-pages.js';
 

@@ -1,6 +1,6 @@
 import type { RowGroup } from 'hyparquet';
 import { type Bytes, readAt } from './bytes.js';
-import { damaged } from './fault.js';
+import { damaged } from '../../support/fault.js';
 
 /**
  * Throws unless the pages of some columns add up. hyparquet trusts their headers: with a size missing it loops for

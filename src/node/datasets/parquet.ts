@@ -1,14 +1,13 @@
 // Image data sets as Hugging Face saves them: a column of { bytes, path }, and one of labels, whose names are in the footer.
 import type { SchemaTree } from 'hyparquet';
-import type { Dataset } from '../../data/dataset.js';
 import { checkpoint } from '../../support/task.js';
 import { memoryBytes } from './bytes.js';
 import { labelColumn } from './column-names.js';
-import { fault, listOf } from './fault.js';
+import { fault, listOf } from '../../support/fault.js';
 import { imageSamples } from './image-samples.js';
 import { labelsFromNumbers, labelsFromText } from './labels.js';
 import { LIMITS } from './limits.js';
-import type { LoadDatasetOptions } from './options.js';
+import type { LoadDatasetOptions, LoadedDataset } from './options.js';
 import { openParquet, type ParquetFile } from './parquet-file.js';
 
 /** Loads one file, or the shards of a split in order. The encoded images stay in memory. */
@@ -16,7 +15,7 @@ export async function loadParquet(
   source: string,
   paths: readonly string[],
   options: LoadDatasetOptions,
-): Promise<Dataset> {
+): Promise<LoadedDataset> {
   const files: ParquetFile[] = [];
   for (const path of paths) files.push(await openParquet(path));
   const [total, size] = files.reduce(([rows, bytes], file) => [rows + file.rows, bytes + file.unpackedSize], [0, 0]);
@@ -56,7 +55,7 @@ export async function loadParquet(
     ? labelsFromNumbers(labels.map(Number), context)
     : labelsFromText(labels.map(textOf), context);
   const samples = await imageSamples({ source, names, open: (row) => memoryBytes(source, images[row]) }, options);
-  return { ...samples, ...labelling };
+  return { ...samples, ...labelling, files: paths };
 }
 
 function textOf(label: unknown): string {

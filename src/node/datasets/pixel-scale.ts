@@ -1,6 +1,6 @@
 import { sizeOf } from '../../data/dataset.js';
 import { checkpoint, type TaskOptions } from '../../support/task.js';
-import { fault } from './fault.js';
+import { fault } from '../../support/fault.js';
 import { batchesOf, type NumberArray } from './stored-array.js';
 
 /** Takes stored values to 0 to 255: `value * factor + offset`, rounded if the file was made from bytes. */

@@ -1,5 +1,5 @@
 import { type ImageShape, sizeOf } from '../../data/dataset.js';
-import { fault } from './fault.js';
+import { fault } from '../../support/fault.js';
 import type { NumberArray } from './stored-array.js';
 
 export interface SampleLayout {

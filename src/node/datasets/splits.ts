@@ -1,4 +1,4 @@
-import { fault, listOf } from './fault.js';
+import { fault, listOf } from '../../support/fault.js';
 import type { LoadDatasetOptions } from './options.js';
 
 export type Split = NonNullable<LoadDatasetOptions['split']>;

@@ -1,6 +1,6 @@
 import { sizeOf } from '../../data/dataset.js';
 import { type Bytes, memoryBytes, readAt } from './bytes.js';
-import { damaged, fault } from './fault.js';
+import { damaged, fault } from '../../support/fault.js';
 import { LIMITS } from './limits.js';
 import { decodeNumbers, type Numbers, type NumberType, widthOf } from './number-types.js';
 import { checkUnpackedSize } from './unpack.js';

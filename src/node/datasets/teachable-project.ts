@@ -2,7 +2,7 @@
 import type { Dataset } from '../../data/dataset.js';
 import { readAt } from './bytes.js';
 import { IMAGE_EXTENSION } from './decode-image.js';
-import { damaged, fault, quote } from './fault.js';
+import { damaged, fault, quote } from '../../support/fault.js';
 import { checkImageBytes, imageSamples } from './image-samples.js';
 import { byCodePoint, labelsFromNames } from './labels.js';
 import { LIMITS } from './limits.js';

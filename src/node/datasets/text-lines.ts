@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { type Bytes, chunksOf } from './bytes.js';
-import { fault } from './fault.js';
+import { fault } from '../../support/fault.js';
 import { LIMITS } from './limits.js';
 import { checkUnpackedSize, isGzip, unpackChunks } from './unpack.js';
 

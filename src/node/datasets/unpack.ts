@@ -2,7 +2,7 @@ import { pipeline, Readable } from 'node:stream';
 import { createGunzip, createInflateRaw } from 'node:zlib';
 import { CounterpoisonError } from '../../support/error.js';
 import { type Bytes, chunksOf, memoryBytes, readAt } from './bytes.js';
-import { damaged, fault, reasonOf } from './fault.js';
+import { damaged, fault, reasonOf } from '../../support/fault.js';
 import { LIMITS } from './limits.js';
 
 /** Deflate spends at least 2 bits on 258 bytes. */

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { rename, rm, writeFile } from 'node:fs/promises';
 import { type Dataset, readMatrix, sizeOf, usableRows } from '../../data/dataset.js';
-import { fault, reasonOf } from './fault.js';
+import { fault, reasonOf } from '../../support/fault.js';
 import { LIMITS } from './limits.js';
 import { NPY_MAGIC } from './npy.js';
 

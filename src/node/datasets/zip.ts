@@ -2,7 +2,7 @@
 // here a stored member stays on disk, to be read a row at a time.
 import { type Bytes, chunksOf, readAt, sliceBytes } from './bytes.js';
 import { crc32 } from './crc32.js';
-import { damaged, fault } from './fault.js';
+import { damaged, fault } from '../../support/fault.js';
 import { LIMITS } from './limits.js';
 import { unpack } from './unpack.js';
 

@@ -95,14 +95,6 @@ describe('a scan cut into jobs', () => {
     expect(backdoors).toMatchObject([{ poisoned: planted[0], suggestedLabels: planted[0].map(() => 0) }]);
   });
 
-  it.each([
-    [5, []],
-    [6, [expect.stringContaining('6 images of class 1 could not be read')]],
-  ])('doubts a class only where its %i unreadable rows could hide a backdoor', async (count, doubts) => {
-    const unreadable = planted[0].slice(0, count).map((row) => ({ row, reason: 'cut' }));
-    expect((await splitScan(provider, viewOf(data, { unreadable }))).start.doubts).toEqual(doubts);
-  });
-
   it('joins what the parts of one class found', async () => {
     const plan = await splitScan(provider, data);
     const jobs = [0, 1].map((part) => ({ ...plan.jobs[1], part, parts: 2 }));

@@ -1,4 +1,4 @@
-import { CounterpoisonError } from '../../support/error.js';
+import { CounterpoisonError } from './error.js';
 
 /** An error about one file. `problem` follows the file's name, and ends with the remedy. */
 export function fault(file: string, problem: string): CounterpoisonError {
@@ -8,14 +8,6 @@ export function fault(file: string, problem: string): CounterpoisonError {
 /** A file whose bytes contradict its format. */
 export function damaged(file: string, cause: string): CounterpoisonError {
   return fault(file, `is damaged or cut short: ${cause}. Save or download it again`);
-}
-
-/** A failure of the file system, as one of our errors. */
-export function unopened(file: string, error: unknown): CounterpoisonError {
-  if (error instanceof CounterpoisonError) return error;
-  const { code } = error as NodeJS.ErrnoException;
-  if (code === 'ENOENT' || code === 'ENOTDIR') return fault(file, 'does not exist. Check the path');
-  return fault(file, `cannot be opened (${code ?? reasonOf(error)}). Check the path and its permissions`);
 }
 
 /** The first line of a library's error. */
