@@ -1,5 +1,4 @@
 import { describe, expect, it } from 'vitest';
-import { viewOf } from '../../../src/data/views.js';
 import { emptyOutcome } from '../../../src/detect/scan/search.js';
 import { mergeScan, proveGroup, rowsOfClass, scan, scanRunner, screen, splitScan } from '../../../src/index.js';
 import { seededRandom } from '../../../src/math/random.js';
