@@ -1,4 +1,6 @@
+import type { Dataset } from './data/dataset.js';
 import { CounterpoisonError } from './support/error.js';
+import type { TaskOptions } from './support/task.js';
 
 export type Awaitable<T> = T | Promise<T>;
 
@@ -13,6 +15,8 @@ export interface GradientProvider {
   /** The range that preprocessing maps from. With it, data of another range is refused. */
   readonly inputRange?: readonly [number, number];
   readonly classNames?: readonly string[];
+  /** Throws if the data plainly needs a preprocessing that the provider lacks. Scans and cures call it first. */
+  checkData?(data: Dataset, options?: TaskOptions): Promise<void>;
   /** Row i points up the loss of input i under labels[i]. Rows lie end to end; each may have any positive scale. */
   inputGradients(inputs: Float32Array, labels: Int32Array): Awaitable<Float32Array>;
 }
@@ -35,6 +39,8 @@ export interface WithTrueGradients {
 export interface WithFingerprint {
   /** A string that changes when the weights do. */
   fingerprint(): Awaitable<string>;
+  /** A string that changes when the layers or the preprocessing do. */
+  networkFingerprint?(): Awaitable<string>;
 }
 
 /** A network as a convolutional base and the dense layers on top of it, so that the base need see an image only once. */

@@ -1,8 +1,8 @@
 import { checkRows, type Dataset, sizeOf } from '../data/dataset.js';
-import { fingerprintData } from '../data/fingerprint.js';
+import { fingerprintData, fingerprintModel, modelDifference } from '../data/fingerprint.js';
 import { checkTrigger } from '../data/triggers/stamp.js';
 import type { Backdoor, Findings } from '../detect/findings.js';
-import { can, type GradientProvider } from '../provider.js';
+import type { GradientProvider } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
 import type { TaskOptions } from '../support/task.js';
 
@@ -18,11 +18,9 @@ export async function checkFindings(
   const { fingerprints, verdict, backdoors, method } = findings;
   if (method !== 'default' && method !== 'paper')
     refuse(`come from the ${method} baseline, which flags rows in any data and gives a cure nothing to go by`);
-  if (fingerprints.model !== undefined && can(provider, 'fingerprint')) {
-    const model = await provider.fingerprint();
-    if (model !== fingerprints.model)
-      refuse(`were made for another model (fingerprint ${fingerprints.model}; this one has ${model})`);
-  }
+  const difference = modelDifference(fingerprints, await fingerprintModel(provider));
+  if (difference) refuse(`were made for another model (${difference})`);
+  await provider.checkData?.(data, options);
   const fingerprint = await fingerprintData(data, options);
   if (fingerprint !== fingerprints.data)
     refuse(`were made for other data (fingerprint ${fingerprints.data}; this has ${fingerprint})`);

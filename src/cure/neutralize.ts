@@ -11,7 +11,7 @@ import { defaultCure, type DefaultCureOptions, orDispose } from './default-cure.
 import { measure } from './measure.js';
 import { mendedView, mendList } from './mend.js';
 import { paperCure } from './paper-cure.js';
-import { checkTestSet, type Plan, planRows } from './plan.js';
+import { checkTestSet, matchClasses, type Plan, planRows } from './plan.js';
 
 export interface NeutralizeOptions extends DefaultCureOptions {
   /** What `scan` found in this model and data. Without them, it scans first. */
@@ -42,10 +42,11 @@ export async function neutralize<Model>(
   options: NeutralizeOptions = {},
 ): Promise<Neutralized<Model>> {
   const { method = options.findings?.method === 'paper' ? 'paper' : 'default', seed, onProgress, signal } = options;
-  checkInputs(provider, data, { ...options, method });
+  const test = options.test && matchClasses(provider, data, options.test);
+  checkInputs(provider, data, { ...options, method, test });
   if (options.findings) await checkFindings(provider, data, options.findings, options);
   const findings = options.findings ?? (await scan(provider, data, { method, seed, onProgress, signal }));
-  const plan = await planRows(provider, data, findings, options);
+  const plan = await planRows(provider, data, findings, { ...options, test });
   const { tuned, cure } =
     findings.verdict !== 'backdoored'
       ? await plainCopy(provider, findings, plan, options)

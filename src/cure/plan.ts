@@ -1,5 +1,7 @@
 import { checkFit } from '../data/check-fit.js';
-import { type Dataset, rowsByClass } from '../data/dataset.js';
+import { classOf } from '../data/class-names.js';
+import { className, type Dataset, rowsByClass } from '../data/dataset.js';
+import { viewOf } from '../data/views.js';
 import type { Backdoor, Findings } from '../detect/findings.js';
 import { seededRandom } from '../math/random.js';
 import type { GradientProvider } from '../provider.js';
@@ -17,6 +19,22 @@ export interface Plan {
   /** The trial that the report shows: on the test set if there is one, which then steers nothing. */
   reported: Trial;
   measuredOn: Cure['measuredOn'];
+}
+
+/** A test set with its classes numbered as the training set's. One that lacks a class numbers the later ones too low. */
+export function matchClasses(provider: GradientProvider, data: Dataset, test: Dataset): Dataset {
+  const [names, own] = [data.classNames ?? provider.classNames, test.classNames];
+  if (!names || !own || own.every((name, label) => name === names[label])) return test;
+  const matched = own.map((name) => classOf(name, names));
+  // As in the loaders, names of digits that match nothing are the outputs' own numbers.
+  const numbers = matched.includes(-1) && own.every((name) => /^\d+$/.test(name)) ? own.map(Number) : matched;
+  const labels = Int32Array.from(test.labels, (label) => numbers[label] ?? -1);
+  const stray = labels.indexOf(-1);
+  if (stray >= 0)
+    throw new CounterpoisonError(
+      `The test set has the class ${className(own, test.labels[stray])}, but the training set's classes are ${names.join(', ')}. Name the classes alike in both.`,
+    );
+  return viewOf(test, { labels, classNames: names });
 }
 
 /** Throws unless a test set is one for the same model as the data. */

@@ -1,4 +1,5 @@
 import { scramble } from '../math/random.js';
+import type { GradientProvider, WithFingerprint } from '../provider.js';
 import { checkpoint, type TaskOptions } from '../support/task.js';
 import { CounterpoisonError } from '../support/error.js';
 import { type Dataset, readMatrix, sizeOf, usableRows } from './dataset.js';
@@ -51,4 +52,27 @@ export async function fingerprintData(data: Dataset, options: TaskOptions = {}):
     });
   }
   return checksum.toString();
+}
+
+/** What a model is known by. A provider need give neither, and findings of release 0.1.0 have no `network`. */
+export interface ModelFingerprints {
+  /** Of the weights. */
+  model?: string;
+  /** Of the layers and the preprocessing. */
+  network?: string;
+}
+
+export async function fingerprintModel(
+  provider: GradientProvider & Partial<WithFingerprint>,
+): Promise<ModelFingerprints> {
+  const [model, network] = [await provider.fingerprint?.(), await provider.networkFingerprint?.()];
+  return { ...(model !== undefined && { model }), ...(network !== undefined && { network }) };
+}
+
+/** In words, how a model differs from the one `recorded`, by the fingerprints that both have. Nothing if it is that one. */
+export function modelDifference(recorded: ModelFingerprints, present: ModelFingerprints): string | undefined {
+  const differs = (key: keyof ModelFingerprints): boolean =>
+    recorded[key] !== undefined && present[key] !== undefined && recorded[key] !== present[key];
+  if (differs('model')) return `fingerprint ${recorded.model}; this one has ${present.model}`;
+  return differs('network') ? 'it has the same weights, but other layers or another preprocessing' : undefined;
 }

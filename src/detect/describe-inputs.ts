@@ -1,6 +1,6 @@
 import { className, type Dataset } from '../data/dataset.js';
-import { fingerprintData } from '../data/fingerprint.js';
-import { can, type GradientProvider } from '../provider.js';
+import { fingerprintData, fingerprintModel } from '../data/fingerprint.js';
+import type { GradientProvider } from '../provider.js';
 import { listOf } from '../support/fault.js';
 import type { TaskOptions } from '../support/task.js';
 import { VERSION } from '../support/version.js';
@@ -16,6 +16,7 @@ export async function describeInputs(
   data: Dataset,
   options: TaskOptions = {},
 ): Promise<Pick<Findings, 'data' | 'fingerprints' | 'version'>> {
+  await provider.checkData?.(data, options);
   const classNames = data.classNames ?? provider.classNames;
   return {
     data: {
@@ -24,10 +25,7 @@ export async function describeInputs(
       ...(data.range && { range: [data.range[0], data.range[1]] }),
       ...(classNames && { classNames: [...classNames] }),
     },
-    fingerprints: {
-      ...(can(provider, 'fingerprint') && { model: await provider.fingerprint() }),
-      data: await fingerprintData(data, options),
-    },
+    fingerprints: { ...(await fingerprintModel(provider)), data: await fingerprintData(data, options) },
     version: VERSION,
   };
 }

@@ -92,8 +92,8 @@ export interface Findings {
   /** What was looked for, and what this scan could not have seen. */
   coverage: { examined: string[]; blindSpots: string[] };
   data: { length: number; shape: number[]; range?: Range; classNames?: string[] };
-  /** `model` is missing where the provider gives no fingerprint. */
-  fingerprints: { model?: string; data: string };
+  /** `model` is of the weights, and `network` of the layers and the preprocessing, where the provider gives them. */
+  fingerprints: { model?: string; network?: string; data: string };
   settings: Record<string, string | number | boolean>;
   /** The version of counterpoison that made these. */
   version: string;

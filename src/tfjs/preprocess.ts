@@ -1,5 +1,5 @@
-import type { Tensor } from '@tensorflow/tfjs-core';
-import type { Range } from '../data/dataset.js';
+import { linspace, reshape, type Tensor, tidy } from '@tensorflow/tfjs-core';
+import { type Range, sizeOf } from '../data/dataset.js';
 import { CounterpoisonError } from '../support/error.js';
 import { rescaled } from './network/lower-layer.js';
 import type { Node } from './network/network.js';
@@ -36,6 +36,7 @@ export function preprocessed(input: Node, preprocess: Preprocess | undefined, [l
       inputs: [input],
       shape: input.shape,
       apply: ([x]) => checked(preprocess(x), x),
+      settings: () => responseOf(preprocess, input.shape, [low, high]),
     };
   const { mean, deviation } = (typeof preprocess === 'string' ? NAMED[preprocess] : preprocess) ?? {};
   const [means, deviations] = [[mean].flat(), [deviation].flat()];
@@ -57,6 +58,12 @@ export function preprocessed(input: Node, preprocess: Preprocess | undefined, [l
     each((_, deviation) => 1 / span / deviation),
     each((mean, deviation) => (-low / span - mean) / deviation),
   );
+}
+
+/** A function is known by what it makes of a ramp: the first and the last values, to the digits that backends share. */
+function responseOf(preprocess: (batch: Tensor) => Tensor, shape: readonly number[], [low, high]: Range): string[] {
+  const values = tidy(() => preprocess(reshape(linspace(high, low, sizeOf(shape)), [1, ...shape])).dataSync());
+  return [...values.subarray(0, 4), ...values.subarray(-4)].map((value) => value.toFixed(3));
 }
 
 function checked(result: Tensor, batch: Tensor): Tensor {

@@ -10,6 +10,7 @@ import { copyModel } from './copy-model.js';
 import type { Upstream } from './engine.js';
 import { fineTune } from './fine-tune.js';
 import { type BaseAndHead, partsOf, tensorsOf, type TfjsModel } from './model.js';
+import { fingerprintNetwork } from './network-fingerprint.js';
 import { featuresOf, headOf } from './network/landmarks.js';
 import type { Network, Node } from './network/network.js';
 
@@ -93,6 +94,7 @@ export function tfjsProvider(model: TfjsModel, options: TfjsProviderOptions = {}
       for (const tensor of tensorsOf(model)) checksum.add(await tensor.data());
       return checksum.toString();
     },
+    networkFingerprint: () => fingerprintNetwork(buildNetwork(model, options, true)),
     ...(cut && { head: headAt(cut) }),
     ...(layers && tunable(layers)),
   };

@@ -6,7 +6,7 @@ import { carryOver } from './carry-over.js';
 import { joinBackdoors } from './join-backdoors.js';
 import type { ScanResult } from './scan-runner.js';
 import { triggerScores } from './trigger-scores.js';
-import { originOf, type ScanJob, type ScanPlan } from './split-scan.js';
+import { originMismatch, originOf, type ScanJob, type ScanPlan } from './split-scan.js';
 
 /** Enough of a group's rows to tell whether most of them carry a trigger. */
 const SCREENED = 24;
@@ -23,7 +23,7 @@ export async function mergeScan(data: Dataset, plan: ScanPlan, results: readonly
   const byJob = new Map(results.map((result) => [keyOf(result.job), result]));
   const ordered = jobs.map((job) => {
     const result = byJob.get(keyOf(job));
-    if (result) return result;
+    if (result && !originMismatch(result.job, job)) return result;
     throw new CounterpoisonError(
       `mergeScan has no result for class ${job.label}, part ${job.part}. Run every job of this plan first; another plan's results don't count.`,
     );

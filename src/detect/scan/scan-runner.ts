@@ -13,7 +13,7 @@ import { stickerSearch } from '../photos/sticker-search.js';
 import { isPhoto } from './coverage.js';
 import type { Detector } from './detector.js';
 import { emptyOutcome, type Outcome, type Subject, type Survey } from './search.js';
-import { originOf, rowsOfJob, type ScanJob } from './split-scan.js';
+import { type Origin, originMismatch, originOf, rowsOfJob, type ScanJob } from './split-scan.js';
 import { makeSurvey } from './survey.js';
 
 /** What one job found. Plain data. */
@@ -39,16 +39,17 @@ export function scanRunner(
   options: RunnerOptions = {},
 ): (job: ScanJob) => Promise<ScanResult> {
   let prepared: { seed: number; run: (job: ScanJob) => Promise<ScanResult> } | undefined;
-  let origin: string | undefined;
+  let origin: Origin | undefined;
   return async (job) => {
     if (job?.formatVersion !== 1)
       throw new CounterpoisonError(
         `scanRunner got a job of format ${job?.formatVersion}. Pass one from splitScan, of the same version of counterpoison.`,
       );
-    origin ??= originOf(await describeInputs(provider, data, { signal: options.signal }));
-    if (originOf(job) !== origin)
+    origin ??= await describeInputs(provider, data, { signal: options.signal });
+    const mismatch = originMismatch(job, origin);
+    if (mismatch)
       throw new CounterpoisonError(
-        `scanRunner has ${origin}, but got a job for ${originOf(job)}. Give every worker what splitScan had.`,
+        `scanRunner has ${originOf(origin)}, but got a job for ${mismatch}. Give every worker what splitScan had.`,
       );
     const { seed } = job;
     if (prepared?.seed !== seed)

@@ -1,4 +1,5 @@
 import { className, type Dataset, sizeOf } from '../../data/dataset.js';
+import { modelDifference } from '../../data/fingerprint.js';
 import { seededRandom, shuffled } from '../../math/random.js';
 import { indexes } from '../../math/statistics.js';
 import type { GradientProvider } from '../../provider.js';
@@ -25,9 +26,18 @@ export interface ScanJob {
   version: string;
 }
 
+export type Origin = Pick<ScanJob, 'fingerprints' | 'version'>;
+
 /** What a job must share with whatever runs it or merges its result, as text. */
-export function originOf({ fingerprints, version }: Pick<ScanJob, 'fingerprints' | 'version'>): string {
+export function originOf({ fingerprints, version }: Origin): string {
   return `version ${version}, model ${fingerprints?.model ?? 'unnamed'} and data ${fingerprints?.data}`;
+}
+
+/** Why `job` is not for the model, the data and the release of `origin`, in words. Nothing if it is. */
+export function originMismatch(job: Origin, origin: Origin): string | undefined {
+  if (originOf(job) !== originOf(origin)) return originOf(job);
+  const difference = modelDifference(job.fingerprints, origin.fingerprints);
+  return difference && `another model (${difference})`;
 }
 
 /** A job's share of its class's rows, ascending. */

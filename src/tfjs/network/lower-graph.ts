@@ -11,15 +11,20 @@ interface Operation {
   name: string;
   op: string;
   inputs: Operation[];
+  inputNames: string[];
   attrParams: { fusedOps?: { value: string[] } };
 }
 
 const RESHAPES = /^(Identity|IdentityN|Reshape|Squeeze)$/;
 const KERNELS = /MatMul|Conv2D|Conv2d/;
 
+function graphOf(model: GraphModel): Record<'inputs' | 'outputs', Operation[]> & { nodes: Record<string, Operation> } {
+  return (model as unknown as { executor: { graph: ReturnType<typeof graphOf> } }).executor.graph;
+}
+
 /** The operations from the output back to the input, by each one's first operand that depends on the input. */
 function spineOf(model: GraphModel): Operation[] {
-  const { graph } = (model as unknown as { executor: { graph: Record<'inputs' | 'outputs', Operation[]> } }).executor;
+  const graph = graphOf(model);
   const seen = new Set<Operation>();
   const pathFrom = (operation: Operation): Operation[] | undefined => {
     if (operation.name === graph.inputs[0].name) return [];
@@ -59,13 +64,21 @@ export function lowerGraph(model: GraphModel, input: Node, base: boolean): Node 
   // A cut holds only if no other path, such as a skip connection, goes round it.
   const holds = (at: number): boolean => succeeds(() => probe(spine[at].name, shapes[at], [spine[0].name]));
 
+  const settings = (): unknown =>
+    Object.values(graphOf(model).nodes).map(({ name, op, inputNames, attrParams }) => [
+      name,
+      op,
+      inputNames,
+      attrParams,
+    ]);
+
   let [node, from]: [Node, string] = [input, inputName];
   for (const at of [...cuts.filter(holds), 0]) {
     const [source, { name }] = [from, spine[at]];
     const run = (x: tf.Tensor): tf.Tensor => execute(source, x, [name])[0];
     const apply: OtherNode['apply'] = ([x]) =>
       declared?.[0] === 1 ? tf.concat(tf.split(x, x.shape[0]).map(run)) : run(x);
-    node = { kind: 'other', name: 'graph', inputs: [node], shape: shapes[at], apply, mixes: at === kernel };
+    node = { kind: 'other', name: 'graph', inputs: [node], shape: shapes[at], apply, settings, mixes: at === kernel };
     from = name;
   }
   const fusedSigmoid =

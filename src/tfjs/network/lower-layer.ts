@@ -54,10 +54,17 @@ export function lowerLayer(layer: layers.Layer, inputs: Node[]): Node {
       inputs,
       shape,
       apply,
+      settings: () => inferenceConfig(layer),
       pads,
       trainable: fields._trainableWeights,
     }
   );
+}
+
+/** A layer's config without its names, and without what only training uses. */
+function inferenceConfig(layer: layers.Layer): string {
+  const unused = /^(name|trainable|dtype|batchInputShape|seed)$|(Initializer|Regularizer|Constraint)$/;
+  return JSON.stringify(layer.getConfig(), (key, value) => (unused.test(key) || value === null ? undefined : value));
 }
 
 function simpleNode(name: string, layer: layers.Layer, inputs: Node[], shape: number[]): Node | undefined {
@@ -142,7 +149,8 @@ function activated({ activation }: Fields, node: Node): Node {
 /** The input with its axes in another order. */
 export function transposed(input: Node, order: number[]): Node {
   const apply = ([x]: tf.Tensor[]): tf.Tensor => tf.transpose(x, [0, ...order.map((axis) => axis + 1)]);
-  return { kind: 'other', name: 'permute', inputs: [input], shape: order.map((axis) => input.shape[axis]), apply };
+  const shape = order.map((axis) => input.shape[axis]);
+  return { kind: 'other', name: 'permute', inputs: [input], shape, apply, settings: () => order };
 }
 
 /** As in Keras, a frozen BatchNorm keeps to its moving statistics. */

@@ -72,6 +72,8 @@ export interface OtherNode extends Common {
   kind: 'other';
   name: string;
   apply(inputs: Tensor[]): Tensor;
+  /** What decides its result besides its name and its weights, as JSON for the network's fingerprint. */
+  settings?(): unknown;
   trainable?: readonly Weight[];
   /** Whether it holds a kernel, where it has no `trainable` to tell by. */
   mixes?: boolean;
