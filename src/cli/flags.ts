@@ -10,7 +10,10 @@ export interface CommonFlags {
   json?: boolean;
 }
 
-export interface DataFlags extends CommonFlags, Pick<InputFiles, 'data' | 'classes' | 'fit' | 'shape'> {}
+export interface DataFlags extends CommonFlags, Pick<InputFiles, 'data' | 'classes' | 'fit' | 'shape'> {
+  /** What --classes was given, which may name a file that is then an input. */
+  classesFile?: string;
+}
 
 export interface ModelFlags extends DataFlags, Pick<InputFiles, 'head' | 'preprocess' | 'backend'> {
   workers?: number;
@@ -56,12 +59,14 @@ const file = (flag: string, help: string): Option => new Option(flag, help).argP
 const choice = (flag: string, help: string, choices: readonly string[]): Option =>
   new Option(flag, help).choices(choices);
 const withOptions = (command: Command, options: Option[]): Command =>
-  options.reduce((result, option) => result.addOption(option), command);
+  options
+    .reduce((result, option) => result.addOption(option), command)
+    .on('option:classes', (text: string) => command.setOptionValue('classesFile', text));
 
 const model = (): Option => file('--model <path>', 'a model.json, its folder, or a Teachable Machine zip');
 const data = (): Option => file('--data <path>', 'the training set: a file or a folder').makeOptionMandatory();
 const backend = (): Option => choice('--backend <name>', 'by default native, if it is installed', ['wasm', 'native']);
-const force = (): Option => new Option('--force', 'replace an output folder that exists');
+const force = (): Option => new Option('--force', 'replace outputs that exist, but never an input');
 
 const commonOptions = (): Option[] => [
   new Option('--seed <n>', 'the same seed gives the same result (default: 0)').argParser(value.wholeNumber(0)),
@@ -100,7 +105,7 @@ export function scanFlags(command: Command): Command {
     new Option('--train', 'with no model: train a small one on the data, and scan that').conflicts(['model', 'head']),
     file('--base <path>', 'with --train: train only a head, on this pretrained model').conflicts('model'),
     file('--csv <file>', 'write the list of poisoned rows'),
-    new Option('--force', 'replace a --csv file that exists'),
+    force(),
     ...modelOptions(),
   ]);
 }
@@ -115,7 +120,7 @@ export function cureFlags(command: Command): Command {
     file('--findings <file>', 'skip the scan: what scan --json printed, or a report.json'),
     file('--test <path>', 'clean images that the model was not trained on, to measure it on'),
     choice('--layers <which>', 'what to fine-tune (default: the head, on a pretrained base)', ['head', 'all']),
-    file('--mended <folder>', 'write a copy of the image folder with the poison moved'),
+    file('--mended <folder>', 'copy the image folder without the poison, which goes to FOLDER-dropped'),
     ...modelOptions(),
   ]);
 }

@@ -1,7 +1,7 @@
 import { CommanderError } from 'commander';
 import { describeError } from './describe-error.js';
 import { EXIT } from './exit-codes.js';
-import { Interrupted } from './output/write-whole.js';
+import { Interrupted } from './output/write-outputs.js';
 import { createProgram } from './program.js';
 import { createTerminal, type Streams } from './terminal.js';
 

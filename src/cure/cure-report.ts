@@ -49,7 +49,10 @@ export interface Cure {
   after: Measures;
   /** Unflagged rows that the cure moved far out of a target class: probably poison that the scan missed. */
   secondLook: { backdoor: number; rows: number[] }[];
-  /** What to do with each poisoned row, and each row of the second look, before training again, ascending by row. */
+  /**
+   * The rows to drop before training again, ascending: the poisoned ones, the cover rows and those of the second look.
+   * `label` is the class that a row shows, where that is not its own. Only reports of 0.1.0 say `relabel`.
+   */
   mend: { row: number; action: 'relabel' | 'drop'; label?: number }[];
   settings: Record<string, string | number | boolean>;
 }

@@ -1,6 +1,6 @@
 import type { Dataset } from '../data/dataset.js';
 import { predict } from '../data/run-model.js';
-import { relabel, subset } from '../data/views.js';
+import { subset } from '../data/views.js';
 import type { Backdoor } from '../detect/findings.js';
 import { indexes } from '../math/statistics.js';
 import type { WithLogits } from '../provider.js';
@@ -8,15 +8,16 @@ import type { TaskOptions } from '../support/task.js';
 import type { Cure } from './cure-report.js';
 
 /**
- * What to do with each poisoned row: give it the class that it shows. A row that shows the target class is dropped,
- * since under that label its trigger would be learnt again.
+ * The rows to drop before training again: all that carry a trigger. Under any label, also the true one, the next model
+ * would learn the trigger as a sign of that label. A row that shows another class than its own is listed with that class.
  */
 export function mendList(backdoors: readonly Backdoor[], missed: readonly number[] = []): Cure['mend'] {
-  const steps = new Map<number, Cure['mend'][number]>(missed.map((row) => [row, { row, action: 'drop' }]));
+  const others = [...missed, ...backdoors.flatMap(({ coverRows }) => coverRows)];
+  const steps = new Map<number, Cure['mend'][number]>(others.map((row) => [row, { row, action: 'drop' }]));
   for (const { poisoned, suggestedLabels, targetClass, kind } of backdoors)
     poisoned.forEach((row, i) => {
       const label = kind === 'true-labels' ? targetClass : suggestedLabels[i];
-      steps.set(row, label === targetClass ? { row, action: 'drop' } : { row, action: 'relabel', label });
+      steps.set(row, { row, action: 'drop', ...(label !== targetClass && { label }) });
     });
   return [...steps.values()].sort((a, b) => a.row - b.row);
 }
@@ -39,17 +40,11 @@ export async function withCuredLabels(
   return result;
 }
 
-/** A lazy view of the data with the list carried out. */
+/** A lazy view of the data without the listed rows. */
 export function mendedView(data: Dataset, mend: Cure['mend']): Dataset {
-  const moved = mend.filter(({ action }) => action === 'relabel');
-  const dropped = new Set(mend.filter(({ action }) => action === 'drop').map(({ row }) => row));
-  const relabelled = relabel(
-    data,
-    moved.map(({ row }) => row),
-    moved.map(({ label }) => label!),
-  );
+  const dropped = new Set(mend.map(({ row }) => row));
   return subset(
-    relabelled,
+    data,
     indexes(data.length).filter((row) => !dropped.has(row)),
   );
 }

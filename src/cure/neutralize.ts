@@ -24,7 +24,7 @@ export interface NeutralizeOptions extends DefaultCureOptions {
 
 export interface Neutralized<Model> extends Tuned<Model> {
   report: CureReport;
-  /** A view of the data with `report.cure.mend` carried out, for training again. Dropped rows are not in it. */
+  /** A view of the data without the rows of `report.cure.mend`, for training again. */
   data: Dataset;
 }
 

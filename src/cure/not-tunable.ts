@@ -23,7 +23,7 @@ export async function reportNotTunable(
   const before = await measure(provider, reported, { ...options, stage: 'Measuring the model' });
   const mend = mendList(findings.backdoors);
   const statements = ['This model cannot be fine-tuned, so it is unchanged.'];
-  if (mend.length > 0) statements.push(`Mend the ${mend.length} listed images, and train again.`);
+  if (mend.length > 0) statements.push(`Drop the ${mend.length} listed images, and train again.`);
   const cure: Cure = {
     outcome: 'not-tunable',
     statements,

@@ -1,13 +1,14 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { LayersModel } from '@tensorflow/tfjs-layers';
-import { mkdir, mkdtemp, rename, rm, writeFile } from 'node:fs/promises';
+import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { CounterpoisonError } from '../support/error.js';
 import { completeJson } from '../tfjs/copy-model.js';
+import { writeWhole } from './output/write-whole.js';
 
 /**
  * Writes model.json, weights.bin and, if given, metadata.json, as stock TensorFlow.js loads them. It makes the folder,
- * replaces files of those names once all are written, and leaves any others.
+ * replaces files of those names once all are written, keeping their permissions, and leaves any others.
  *
  * @example await saveModel(cured.model, 'cured', { metadata });
  */
@@ -18,19 +19,15 @@ export async function saveModel(
 ): Promise<void> {
   const files = await filesOf(model);
   if (metadata) files.unshift(['metadata.json', JSON.stringify(metadata)]);
-  let staging: string | undefined;
   try {
-    await mkdir(folder, { recursive: true });
-    staging = await mkdtemp(join(folder, '.saving-'));
-    for (const [name, content] of files) await writeFile(join(staging, name), content);
-    for (const [name] of files) await rename(join(staging, name), join(folder, name));
+    await writeWhole(
+      files.map(([name, content]) => ({ path: join(folder, name), write: (staged) => writeFile(staged, content) })),
+    );
   } catch (cause) {
     throw new CounterpoisonError(
       `The model cannot be saved in ${folder} (${(cause as NodeJS.ErrnoException).code}). Give a folder that you may write to, with room.`,
       { cause },
     );
-  } finally {
-    if (staging) await rm(staging, { recursive: true, force: true });
   }
 }
 

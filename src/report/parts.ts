@@ -1,5 +1,6 @@
 // Questions about a report that every form of output asks.
 import type { Cure, CureReport } from '../cure/cure-report.js';
+import { mendList } from '../cure/mend.js';
 import { type Dataset, sizeOf } from '../data/dataset.js';
 import type { Backdoor, Findings } from '../detect/findings.js';
 import { CounterpoisonError } from '../support/error.js';
@@ -29,10 +30,10 @@ export function groupsOf({ backdoors, suspects, method }: Findings): Group[] {
   ];
 }
 
-/** How many rows are flagged, by the scan or by the cure. One that carries two triggers counts once. */
-export function poisonedCount(report: Findings | CureReport): number {
-  const mended = cureOf(report)?.mend.map(({ row }) => row) ?? [];
-  return new Set([...report.backdoors.flatMap(({ poisoned }) => poisoned), ...mended]).size;
+/** The rows to drop before training again, ascending. Where there was a cure, it knows best what each shows. */
+export function rowsToDrop(report: Findings | CureReport): Cure['mend'] {
+  const steps = [...mendList(report.backdoors), ...(cureOf(report)?.mend ?? [])];
+  return [...new Map(steps.map((step) => [step.row, step])).values()].sort((a, b) => a.row - b.row);
 }
 
 /**

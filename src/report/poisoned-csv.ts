@@ -2,7 +2,7 @@
 import type { CureReport } from '../cure/cure-report.js';
 import type { Dataset } from '../data/dataset.js';
 import type { Findings } from '../detect/findings.js';
-import { checkScannedData, cureOf } from './parts.js';
+import { checkScannedData, cureOf, rowsToDrop } from './parts.js';
 
 export interface CsvOptions {
   /** The data that was scanned, for its file names. */
@@ -14,36 +14,33 @@ type Cell = string | number | undefined;
 const COLUMNS = ['row', 'file', 'label', 'class', 'action', 'new_label', 'new_class', 'backdoor', 'score'];
 
 /**
- * The poisoned rows, ascending, and whether to `relabel` or `drop` each before training again. Suspects are not listed.
+ * The rows to drop before training again, ascending, with the class that each one shows. Suspects are not listed.
  *
  * @example await writeFile('poisoned.csv', poisonedCsv(findings, { data }));
  */
 export function poisonedCsv(report: Findings | CureReport, { data }: CsvOptions = {}): string {
   if (data) checkScannedData(report, data, 'poisonedCsv');
   const names = report.data.classNames;
-  const cure = cureOf(report);
-  const mends = new Map(cure?.mend.map((mend) => [mend.row, mend]));
-  const lines = new Map<number, Cell[]>();
-  const add = (row: number, label?: number, suggested?: number, ...source: Cell[]): void => {
-    if (lines.has(row)) return;
-    const mend = mends.get(row);
-    const wanted = !mend ? suggested : mend.action === 'relabel' ? mend.label : undefined;
-    const newLabel = wanted === label ? undefined : wanted;
-    const named = (value?: number): Cell[] => [value, value === undefined ? undefined : names?.[value]];
-    const action = newLabel === undefined ? 'drop' : 'relabel';
-    lines.set(row, [row, data?.sampleNames?.[row], ...named(label), action, ...named(newLabel), ...source]);
+  const named = (label?: number): Cell[] => [label, label === undefined ? undefined : names?.[label]];
+  const sources = new Map<number, { label?: number; backdoor: number; score?: number }>();
+  const note = (row: number, backdoor: number, label?: number, score?: number): void => {
+    if (!sources.has(row))
+      sources.set(row, { label, backdoor: backdoor + 1, score: score && Number(score.toPrecision(5)) });
   };
-  report.backdoors.forEach(({ poisoned, targetClass, suggestedLabels, scores }, index) =>
-    poisoned.forEach((row, i) =>
-      add(row, targetClass, suggestedLabels[i], index + 1, scores[i] && Number(scores[i].toPrecision(5))),
-    ),
+  const { backdoors } = report;
+  backdoors.forEach(({ poisoned, targetClass, scores }, index) =>
+    poisoned.forEach((row, i) => note(row, index, targetClass, scores[i])),
   );
-  // The rows that the scan missed and the cure came upon have no score.
-  for (const { backdoor, rows } of cure?.secondLook ?? [])
-    for (const row of rows) add(row, report.backdoors[backdoor].targetClass, undefined, backdoor + 1, undefined);
+  // Cover rows, and those that the scan missed and the cure came upon, have no score.
+  backdoors.forEach(({ coverRows }, index) => coverRows.forEach((row) => note(row, index, data?.labels[row])));
+  for (const { backdoor, rows } of cureOf(report)?.secondLook ?? [])
+    for (const row of rows) note(row, backdoor, backdoors[backdoor].targetClass);
 
-  const sorted = [...lines].sort(([a], [b]) => a - b).map(([, cells]) => cells);
-  const text = [COLUMNS, ...sorted].map((cells) => `${cells.map(cellText).join(',')}\n`).join('');
+  const lines = rowsToDrop(report).map(({ row, label: shown }): Cell[] => {
+    const { label, backdoor, score } = sources.get(row) ?? {};
+    return [row, data?.sampleNames?.[row], ...named(label), 'drop', ...named(shown), backdoor, score];
+  });
+  const text = [COLUMNS, ...lines].map((cells) => `${cells.map(cellText).join(',')}\n`).join('');
   // Excel reads UTF-8 only after a byte order mark, which simpler readers trip over: add it only where it matters.
   return /\P{ASCII}/u.test(text) ? `\ufeff${text}` : text;
 }

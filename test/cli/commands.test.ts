@@ -55,7 +55,12 @@ test('cure --findings writes its folder and the mended images, and leaves its in
   expect(readdirSync(out)).toEqual(['model', 'poisoned.csv', 'report.html', 'report.json', 'trigger-1.png']);
   expect(readJson(out, 'model/metadata.json')).toEqual(readJson(model, 'metadata.json'));
   expect(await fingerprint(join(out, 'model'))).not.toBe(await fingerprint(model));
-  expect(['ring', 'triangle'].map((name) => readdirSync(join(mended, name)).length)).toEqual([500, 500]);
+  expect(['ring', 'triangle'].map((name) => readdirSync(join(mended, name)).length)).toEqual([500, 420]);
+  expect(readdirSync(mended)).toEqual(['cross', 'ring', 'square', 'triangle']);
+  expect(Object.keys(contents(`${mended}-dropped`)).sort()).toEqual([
+    'left-out.txt',
+    ...readJson(demo, 'truth.json').files,
+  ]);
   expect(contents(demo)).toEqual(before);
 });
 

@@ -12,7 +12,7 @@ test.each(['data/cat/mine.png', 'data/cat/1.png'])(
     const folder = newFolder({ 'data/cat/1.png': 'drawn' });
     markAsDemo(folder);
     expect(isDemo(folder)).toBe(true);
-    writeFileSync(join(folder, name), 'a photo');
+    writeFileSync(join(folder, name), 'photo');
     expect(isDemo(folder)).toBe(false);
   },
 );

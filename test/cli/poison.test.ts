@@ -82,7 +82,7 @@ test('--force spares a file in a folder of arrays', async () => {
   const root = newFolder();
   await writeNpz(join(root, 'train.npz'), clean);
   const result = await cli('scan', '--train', '--data', root, '--csv', join(root, 'train.npz'), '--force');
-  expect(result).toMatchObject({ code: 2, stderr: expect.stringContaining('lies in the data folder') });
+  expect(result).toMatchObject({ code: 2, stderr: expect.stringContaining('is an input') });
 });
 
 test('--force spares the images that a list names', async () => {

@@ -58,9 +58,25 @@ describe('outputs', () => {
     ['--out new --mended job --force', 'is an input'],
     ['--out new --mended new', 'its own place'],
     ['--out new/inner --mended new', 'its own place'],
+    ['--out new --mended new/model --force', 'its own place'],
+    ['--out New --mended link/../new', 'its own place'],
+    ['--out new-dropped --mended new/', 'its own place'],
+    ['--out new --report new/report.html', 'its own place'],
+    ['--out full --classes full/labels.txt --force', 'is an input'],
+    ['--out full --findings full/report.json --force', 'is an input'],
+    ['--out new --report full/index.html', 'pass --force'],
+    ['--out new --report full/photo.html', 'pass --force'],
     ['--out new --report full/keep.txt/page.html', 'cannot be written'],
   ])('cure %s', async (line, expected) => {
-    const files = { 'job/model/model.json': 'model', 'job/data.npz': 'data', 'full/keep.txt': 'keep' };
+    const files = {
+      'job/model/model.json': 'model',
+      'job/data.npz': 'data',
+      'full/keep.txt': 'keep',
+      'full/labels.txt': 'a\nb',
+      'full/report.json': '{}',
+      'full/index.html': '<title>counterpoison: my own page</title>',
+      'full/photo.trigger-2.png': 'mine',
+    };
     const root = newFolder(files);
     symlinkSync(join(root, 'job'), join(root, 'link'));
     const args = `--model job/model/model.json --data job/data.npz ${line}`.split(' ');

@@ -52,7 +52,7 @@ describe('neutralize', { timeout: 120_000 }, () => {
   it('finds the poison that the scan missed, and no clean row', async () => {
     const { report, data: mended } = await cure([backdoorOf(poisoned.slice(5))]);
     expect(report.cure.secondLook).toEqual([{ backdoor: 0, rows: poisoned.slice(0, 5) }]);
-    expect(mended.length).toBe(data.length - 5);
+    expect(mended.length).toBe(data.length - poisoned.length);
     expect(report.cure.statements.join(' ')).toMatch(/training images/);
   });
 

@@ -107,7 +107,7 @@ describe('the outcome', () => {
     const provider = { ...scripted([]).provider, fineTune: undefined };
     const { cure } = await reportNotTunable(provider, data, await findingsOf(provider, data, [backdoorOf(poisoned)]));
     expect(cure.outcome).toBe('not-tunable');
-    expect(cure.mend).toEqual(poisoned.map((row) => ({ row, action: 'relabel', label: BASE })));
+    expect(cure.mend).toEqual(poisoned.map((row) => ({ row, action: 'drop', label: BASE })));
     expect(cure.after.backdoors[0].residual.value).toBe(1);
   });
 });
@@ -122,8 +122,9 @@ describe('the mended data', () => {
 
   it("takes the cured model's answer where the scan could suggest no other class", async () => {
     const backdoor = backdoorOf(poisoned, { suggestedLabels: poisoned.map((_, i) => (i === 0 ? TARGET : BASE)) });
-    const { data: mended } = await scripted(['cured']).cure([backdoor], {}, { maxSteps: 1 });
-    expect([mended.length, mended.labels[poisoned[0]]]).toEqual([data.length, BASE]);
+    const { report, data: mended } = await scripted(['cured']).cure([backdoor], {}, { maxSteps: 1 });
+    expect(report.cure.mend[0]).toEqual({ row: poisoned[0], action: 'drop', label: BASE });
+    expect(mended.length).toBe(data.length - poisoned.length);
   });
 });
 

@@ -8,8 +8,8 @@ const { findings, data } = madeUpCase();
 const HEADER = 'row,file,label,class,action,new_label,new_class,backdoor,score\n';
 const records = (text) => parse<Record<string, string>>(text, { columns: true, bom: true });
 
-test('lists each poisoned row with its file and its new label', () => {
-  expect(poisonedCsv(findings, { data }).startsWith(`${HEADER}0,cat/0.png,0,cat,relabel,1,dog,1,20\n`)).toBe(true);
+test('lists each poisoned row with its file and the class that it shows, to be dropped', () => {
+  expect(poisonedCsv(findings, { data }).startsWith(`${HEADER}0,cat/0.png,0,cat,drop,1,dog,1,20\n`)).toBe(true);
   expect(records(poisonedCsv(findings)).map(({ row }) => Number(row))).toEqual(findings.backdoors[0].poisoned);
 });
 
@@ -28,7 +28,12 @@ test('follows a cure, with the rows of its second look', () => {
     { row: 20, action: 'relabel' as const, label: 2 },
   ];
   const lines = poisonedCsv(withCure(findings, { mend, secondLook: [{ backdoor: 0, rows: [20] }] })).split('\n');
-  expect([lines[1], lines.at(-2)]).toEqual(['0,,0,cat,drop,,,1,20', '20,,0,cat,relabel,2,bird,1,']);
+  expect([lines[1], lines.at(-2)]).toEqual(['0,,0,cat,drop,,,1,20', '20,,0,cat,drop,2,bird,1,']);
+});
+
+test('lists the cover rows, which would teach the trigger once the poison is gone', () => {
+  const covered = { ...findings, backdoors: [{ ...findings.backdoors[0], coverRows: [100] }] };
+  expect(poisonedCsv(covered, { data })).toContain('\n100,bird/100.png,2,bird,drop,,,1,\n');
 });
 
 test('names stay text', () => {

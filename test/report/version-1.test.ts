@@ -17,7 +17,7 @@ test('it opens, and gives every kind of output', async () => {
   const report = readReport(text);
   expect(report).toMatchObject({ verdict: 'backdoored', cure: { outcome: 'cured' } });
   expect(textSummary(report)).toContain('“triangle” pass for “ring” (80 poisoned images)');
-  expect(poisonedCsv(report).match(/,1,ring,relabel,3,triangle,1,/g)).toHaveLength(80);
+  expect(poisonedCsv(report).match(/,1,ring,drop,3,triangle,1,/g)).toHaveLength(80);
   expect(await htmlReport(report)).toContain('the cure removed it');
 });
 

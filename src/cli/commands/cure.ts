@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import type { CureReport } from '../../cure/cure-report.js';
 import { neutralize } from '../../cure/neutralize.js';
 import { reportNotTunable } from '../../cure/not-tunable.js';
@@ -7,7 +7,7 @@ import { checkTestSet } from '../../cure/plan.js';
 import { fingerprintData } from '../../data/fingerprint.js';
 import type { Findings } from '../../detect/findings.js';
 import { loadDataset, type LoadedDataset } from '../../node/datasets/load-dataset.js';
-import { checkMendable, writeMendedFolder } from '../../node/mended-folder.js';
+import { checkMendable } from '../../node/output/mended-folder.js';
 import { type Inputs, openInputs } from '../../node/open-inputs.js';
 import { preprocessText, scanInputs, threadsFor } from '../../node/pool/scan-files.js';
 import { htmlReport, readReport } from '../../report/index.js';
@@ -17,29 +17,27 @@ import { announceInputs, announceUnreadable } from '../announce.js';
 import { cureExitCode } from '../exit-codes.js';
 import * as value from '../flag-values.js';
 import type { CureFlags } from '../flags.js';
-import { checkOutputs, checkOutputsAgain } from '../output/check-outputs.js';
-import { fillCureFolder, pageTarget, writePage } from '../output/report-files.js';
+import { checkOutputs, namedInputs, type Reads } from '../output/check-outputs.js';
+import { mendedOutputs, mendedTargets } from '../output/mended-files.js';
+import { fillCureFolder, pageOutputs, pageTargets } from '../output/report-files.js';
 import type { Target } from '../output/target.js';
-import { writeWhole } from '../output/write-whole.js';
+import { type Filled, writeOutputs } from '../output/write-outputs.js';
 import type { Terminal } from '../terminal.js';
 import { show } from './scan.js';
 
 export async function cureCommand(flags: CureFlags, terminal: Terminal): Promise<number> {
   const { layers, workers, force = false } = flags;
   const task = { seed: flags.seed, onProgress: terminal.onProgress };
-  const folder = (flag: string, path: string): Target => ({ flag, path, kind: 'folder', replace: force });
-  const out = folder('--out', flags.out);
-  const mended = flags.mended ? folder('--mended', flags.mended) : undefined;
-  const targets = [out, mended, flags.report ? pageTarget(flags.report) : undefined].filter((one) => one !== undefined);
-  // An earlier cure's own report may be replaced, as the new one holds the same findings.
-  const isOwnReport = resolve(flags.findings ?? '') === resolve(flags.out, 'report.json');
-  checkOutputs(targets, [flags.model, flags.head, flags.data, flags.test, isOwnReport ? undefined : flags.findings]);
+  const out: Target = { flag: '--out', path: flags.out, kind: 'folder', force };
+  const mended = flags.mended ? mendedTargets(flags.mended, force) : undefined;
+  const targets = [out, ...(mended ?? []), ...(flags.report ? pageTargets(flags.report, force) : [])];
+  checkOutputs(targets, { paths: namedInputs(flags) });
 
   const stored = flags.findings ? await readFindings(flags.findings) : undefined;
   const { method = stored?.method === 'paper' ? 'paper' : 'default' } = flags;
   if (method === 'paper' && layers === 'head')
     throw new CounterpoisonError('--layers head needs the default method: the published one tunes every layer.');
-  const { inputs, test } = await open({ ...flags, method }, stored, targets, terminal);
+  const { inputs, test, reads } = await open({ ...flags, method }, stored, targets, terminal);
   const { provider, data, metadata } = inputs;
   const headOnly = 'base' in inputs.model;
   if (headOnly)
@@ -54,16 +52,17 @@ export async function cureCommand(flags: CureFlags, terminal: Terminal): Promise
   const report: CureReport = cured?.report ?? (await reportNotTunable(provider, data, findings, { ...task, test }));
   const page = await htmlReport(report, { ...task, data, provider, cured: cured?.provider });
 
-  await writeWhole(out, (staged) =>
-    fillCureFolder(staged, { report, page, data, model: cured?.model, metadata, headOnly }),
-  );
-  if (mended)
-    await writeWhole(mended, (staged, signal) =>
-      writeMendedFolder(data.root ?? flags.data, staged, data, report, { ...task, signal }),
-    );
-  if (flags.report) await writePage(flags.report, page, report);
+  const files = { report, page, data, model: cured?.model, metadata, headOnly };
+  const copy = mended && mendedOutputs(mended, data, report, task);
+  const outputs: Filled[] = [
+    { ...out, fill: (staged) => fillCureFolder(staged, files) },
+    ...(copy?.outputs ?? []),
+    ...(flags.report ? pageOutputs(flags.report, page, report, force) : []),
+  ];
+  await writeOutputs(outputs, reads);
   show(report, flags.json, terminal);
-  terminal.say(`Wrote ${targets.map(({ path }) => path).join(', ')}`);
+  terminal.say(`Wrote ${outputs.map(({ path }) => path).join(', ')}`);
+  if (copy) terminal.say(copy.remark);
   return cureExitCode(report);
 }
 
@@ -89,7 +88,7 @@ async function open(
   stored: Findings | undefined,
   targets: Target[],
   terminal: Terminal,
-): Promise<{ inputs: Inputs; test?: LoadedDataset }> {
+): Promise<{ inputs: Inputs; test?: LoadedDataset; reads: Reads }> {
   const task = { seed: flags.seed, onProgress: terminal.onProgress };
   // Stored findings hold only for the data as their scan read it.
   const { preprocess: scannedWith, fit: scannedFit } = stored?.settings ?? {};
@@ -123,13 +122,14 @@ async function open(
       );
     sets.push({ path: flags.test, data: test });
   }
-  checkOutputsAgain(targets, sets, inputs.modelFiles);
-  if (flags.mended) checkMendable(data.root ?? flags.data, data);
+  const reads = { paths: [...namedInputs(flags), ...inputs.modelFiles], sets };
+  checkOutputs(targets, reads);
+  if (flags.mended) checkMendable(data);
   if (!isTunable(provider))
     terminal.say(`warning: ${model} cannot be fine-tuned, so ${flags.out} will hold the reports and no model.`);
   else if (flags.layers === 'head' && !provider.head)
     throw new CounterpoisonError(
       `--layers head needs a convolutional base with dense layers on top, and ${model} is not built so. Pass --layers all.`,
     );
-  return { inputs, test };
+  return { inputs, test, reads };
 }

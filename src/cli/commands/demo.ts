@@ -21,7 +21,7 @@ import type { DemoFlags } from '../flags.js';
 import { truthAsWritten } from '../output/poisoned-files.js';
 import { fillCureFolder } from '../output/report-files.js';
 import { checkTarget, type Target } from '../output/target.js';
-import { writeWhole } from '../output/write-whole.js';
+import { writeOutputs } from '../output/write-outputs.js';
 import type { Terminal } from '../terminal.js';
 
 const MODEL_NAME = 'counterpoison-demo';
@@ -30,7 +30,7 @@ const MODEL_NAME = 'counterpoison-demo';
 export async function demoCommand(flags: DemoFlags, terminal: Terminal): Promise<number> {
   const task = { seed: flags.seed, onProgress: terminal.onProgress };
   const tell = flags.json ? terminal.say : terminal.print;
-  const out: Target = { flag: '--out', path: flags.out, kind: 'folder', replace: flags.force ?? isDemo(flags.out) };
+  const out: Target = { flag: '--out', path: flags.out, kind: 'folder', force: flags.force, isOurs: isDemo };
   checkTarget(out);
   announceBackend(await useBackend({ backend: flags.backend }), terminal);
 
@@ -67,7 +67,7 @@ export async function demoCommand(flags: DemoFlags, terminal: Terminal): Promise
 
   const page = await htmlReport(report, { ...task, data, provider, cured: cured.provider });
   const metadata = { modelName: MODEL_NAME, labels: data.classNames };
-  await writeWhole(out, async (staged, signal) => {
+  async function fill(staged: string, signal: AbortSignal): Promise<void> {
     await saveModel(model, join(staged, 'model'), { metadata });
     await writeImageFolder(join(staged, 'data'), attack.data, { ...task, signal });
     await writeFile(join(staged, 'truth.json'), `${JSON.stringify(truth)}\n`);
@@ -75,7 +75,8 @@ export async function demoCommand(flags: DemoFlags, terminal: Terminal): Promise
     await mkdir(join(staged, 'cured'));
     await fillCureFolder(join(staged, 'cured'), { report, page, data, model: cured.model, metadata });
     markAsDemo(staged);
-  });
+  }
+  await writeOutputs([{ ...out, fill }], { paths: [] });
   if (flags.json) terminal.printJson(report);
   tell(`\n${textSummary(report)}\n\nOpen ${join(flags.out, 'report.html')} to see the trigger and the images.`);
   // A scan that missed the planted backdoor has left it in place.

@@ -7,23 +7,24 @@ import { triggerPng } from '../../report/index.js';
 import { CounterpoisonError } from '../../support/error.js';
 import { announceUnreadable } from '../announce.js';
 import type { PoisonFlags } from '../flags.js';
-import { checkOutputs, checkOutputsAgain } from '../output/check-outputs.js';
+import { checkOutputs, namedInputs } from '../output/check-outputs.js';
 import { truthAsWritten, writeData } from '../output/poisoned-files.js';
 import type { Target } from '../output/target.js';
-import { writeWhole } from '../output/write-whole.js';
+import { writeOutputs } from '../output/write-outputs.js';
 import type { Terminal } from '../terminal.js';
 
 export async function poisonCommand(flags: PoisonFlags, terminal: Terminal): Promise<number> {
   const { trigger, share, keepLabels, shape, classes, fit, seed, force = false } = flags;
   const { onProgress } = terminal;
-  const out: Target = { flag: '--out', path: flags.out, kind: 'folder', replace: force };
-  checkOutputs([out], [flags.data, flags.test]);
+  const out: Target = { flag: '--out', path: flags.out, kind: 'folder', force };
+  const paths = namedInputs(flags);
+  checkOutputs([out], { paths });
 
   const data = await loadDataset(flags.data, { shape, classes, fit, onProgress });
   const like = { shape: data.shape, classes: data.classNames, fit, onProgress };
   const test = flags.test ? await loadDataset(flags.test, { ...like, split: 'test' }) : undefined;
   const sets = [{ path: flags.data, data }, ...(test ? [{ path: flags.test!, data: test }] : [])];
-  checkOutputsAgain([out], sets);
+  checkOutputs([out], { paths, sets });
   for (const set of sets) announceUnreadable(set.data, terminal);
 
   const allToAll = flags.target === 'next' && !data.classNames?.includes('next');
@@ -33,7 +34,7 @@ export async function poisonCommand(flags: PoisonFlags, terminal: Terminal): Pro
   const { format = data.root === undefined ? 'npz' : 'images' } = flags;
   const truth = truthAsWritten(attack, format);
 
-  await writeWhole(out, async (staged, signal) => {
+  async function fill(staged: string, signal: AbortSignal): Promise<void> {
     const task = { onProgress, signal };
     await writeData(join(staged, 'train'), attack.data, format, task);
     if (test)
@@ -41,7 +42,8 @@ export async function poisonCommand(flags: PoisonFlags, terminal: Terminal): Pro
         await writeData(join(staged, `triggered-${index + 1}`), attack.triggered(test, index), format, task);
     await writeFile(join(staged, 'truth.json'), `${JSON.stringify(truth)}\n`);
     if (truth.trigger) await writeFile(join(staged, 'trigger.png'), triggerPng(truth.trigger));
-  });
+  }
+  await writeOutputs([{ ...out, fill, copyOf: flags.data }], { paths, sets });
 
   const name = (label: number): string => className(data.classNames, label);
   const lines = truth.backdoors.map(

@@ -7,10 +7,10 @@ import { CounterpoisonError } from '../../support/error.js';
 import { announceInputs } from '../announce.js';
 import { scanExitCode } from '../exit-codes.js';
 import type { ScanFlags } from '../flags.js';
-import { checkOutputs, checkOutputsAgain } from '../output/check-outputs.js';
-import { pageTarget, writePage } from '../output/report-files.js';
+import { checkOutputs, namedInputs, type Reads } from '../output/check-outputs.js';
+import { pageOutputs, pageTargets } from '../output/report-files.js';
 import type { Target } from '../output/target.js';
-import { writeWhole } from '../output/write-whole.js';
+import { type Filled, writeOutputs } from '../output/write-outputs.js';
 import type { Terminal } from '../terminal.js';
 import { type Scanned, trainAndScan } from './train-and-scan.js';
 
@@ -18,25 +18,23 @@ export async function scanCommand(flags: ScanFlags, terminal: Terminal): Promise
   const { model, train, report, csv, force = false, json } = flags;
   if (!model && !train)
     throw new CounterpoisonError('scan needs --model, or --train to vet the data with no model of your own.');
-  const list: Target | undefined = csv ? { flag: '--csv', path: csv, kind: 'file', replace: force } : undefined;
-  const targets = [report ? pageTarget(report) : undefined, list].filter((target) => target !== undefined);
-  checkOutputs(targets, [model, flags.head, flags.base, flags.data]);
+  const list: Target | undefined = csv ? { flag: '--csv', path: csv, kind: 'file', force } : undefined;
+  const targets = [...(report ? pageTargets(report, force) : []), ...(list ? [list] : [])];
+  checkOutputs(targets, { paths: namedInputs(flags) });
 
-  const { findings, provider, data } = model
+  const { findings, provider, data, reads } = model
     ? await openAndScan({ ...flags, model }, targets, terminal)
     : await trainAndScan(flags, targets, terminal);
 
-  const written: string[] = [];
+  const outputs: Filled[] = [];
   if (report) {
     const page = await htmlReport(findings, { data, provider, seed: flags.seed, onProgress: terminal.onProgress });
-    written.push(...(await writePage(report, page, findings)));
+    outputs.push(...pageOutputs(report, page, findings, force));
   }
-  if (list) {
-    await writeWhole(list, (staged) => writeFile(staged, poisonedCsv(findings, { data })));
-    written.push(list.path);
-  }
+  if (list) outputs.push({ ...list, fill: (staged) => writeFile(staged, poisonedCsv(findings, { data })) });
+  await writeOutputs(outputs, reads);
   show(findings, json, terminal);
-  if (written.length > 0) terminal.say(`Wrote ${written.join(', ')}`);
+  if (outputs.length > 0) terminal.say(`Wrote ${outputs.map(({ path }) => path).join(', ')}`);
   return scanExitCode(findings);
 }
 
@@ -49,9 +47,13 @@ async function openAndScan(
   const task = { seed, onProgress: terminal.onProgress };
   const threads = threadsFor(method);
   const inputs = await openInputs({ model, head, data, preprocess, classes, fit, shape, backend, threads }, task);
-  checkOutputsAgain(targets, [{ path: data, data: inputs.data }], inputs.modelFiles);
+  const reads: Reads = {
+    paths: [...namedInputs(flags), ...inputs.modelFiles],
+    sets: [{ path: flags.data, data: inputs.data }],
+  };
+  checkOutputs(targets, reads);
   announceInputs(inputs, terminal);
-  return { ...inputs, findings: await scanInputs(inputs, { ...task, method, workers }) };
+  return { ...inputs, reads, findings: await scanInputs(inputs, { ...task, method, workers }) };
 }
 
 export function show(report: Findings, json: boolean | undefined, terminal: Terminal): void {

@@ -8,7 +8,7 @@ import { scanHere, withSettings } from '../../node/pool/scan-files.js';
 import { type StockModelOptions, trainStockModel } from '../../tfjs/train-stock-model.js';
 import { announceBackend, announceUnreadable } from '../announce.js';
 import type { ScanFlags } from '../flags.js';
-import { checkOutputsAgain } from '../output/check-outputs.js';
+import { checkOutputs, namedInputs, type Reads } from '../output/check-outputs.js';
 import type { Target } from '../output/target.js';
 import type { Terminal } from '../terminal.js';
 
@@ -19,6 +19,7 @@ export interface Scanned {
   findings: Findings;
   provider: Inputs['provider'];
   data: Dataset;
+  reads: Reads;
 }
 
 /** `scan --train`. The model exists only in this thread, so there are no workers. */
@@ -32,7 +33,8 @@ export async function trainAndScan(flags: ScanFlags, targets: Target[], terminal
   const { classes, fit = defaultFit(loaded?.metadata) } = flags;
   const shape = base ? settleShape(base, flags.base!, flags.shape) : flags.shape;
   const data = await loadDataset(flags.data, { ...task, shape, classes, fit, longestSide: LONGEST_SIDE });
-  checkOutputsAgain(targets, [{ path: flags.data, data }], loaded?.files);
+  const reads = { paths: [...namedInputs(flags), ...(loaded?.files ?? [])], sets: [{ path: flags.data, data }] };
+  checkOutputs(targets, reads);
   announceUnreadable(data, terminal);
   if (!shape && data.sampleNames) terminal.say(`Images: ${data.shape.join('x')}. Pass --shape to choose another size.`);
 
@@ -42,5 +44,5 @@ export async function trainAndScan(flags: ScanFlags, targets: Target[], terminal
   const { provider } = await trainStockModel(data, { ...task, base, preprocess });
   const findings = await scanHere(provider, data, { ...task, method: flags.method });
   const described = withSettings(findings, { preprocess, fit, backend: backend.name });
-  return { findings: { ...described, settings: { ...described.settings, trained: true } }, provider, data };
+  return { findings: { ...described, settings: { ...described.settings, trained: true } }, provider, data, reads };
 }

@@ -1,41 +1,57 @@
-import { existsSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+// The one rule: no output may be or hold a file that the run reads, or be, hold or lie in another output. Nor may it lie
+// in a folder of images, where the next run would take it for data.
+import { dirname, resolve, sep } from 'node:path';
 import type { LoadedDataset } from '../../node/datasets/load-dataset.js';
-import { checkApart, checkOutside, checkSpares, checkTarget, type Target } from './target.js';
+import { dependsOn, liesIn, placeFinder } from '../../node/output/places.js';
+import { checkTarget, refuse, type Target } from './target.js';
 
-/** Refuses, before anything is loaded, targets that cannot be written or that would replace a named input. */
-export function checkOutputs(targets: readonly Target[], inputs: readonly (string | undefined)[]): void {
-  for (const target of targets) {
-    checkSpares(target, inputs);
-    checkTarget(target);
-  }
-  checkApart(targets);
+/** All that a run reads, as far as it is known. */
+export interface Reads {
+  /** What the flags name, and each file that a loader reported. */
+  paths: readonly (string | undefined)[];
+  sets?: readonly { path: string; data: Pick<LoadedDataset, 'files' | 'root'> }[];
 }
 
-/** The same for what only loading reveals: a model's weights and a list's images may lie anywhere. */
-export function checkOutputsAgain(
-  targets: readonly Target[],
-  sets: readonly { path: string; data: LoadedDataset }[],
-  modelFiles: readonly string[] = [],
-): void {
-  for (const target of targets) {
-    checkSpares(target, modelFiles);
-    for (const { path, data } of sets) {
-      const { root, sampleNames = [] } = data;
-      const isFolder = statSync(path).isDirectory();
-      // A folder of arrays may keep them at any depth, and which ones were read is not known here.
-      const mayHoldData = existsSync(target.path) && !isOurs(target.path);
-      if (isFolder && (root !== undefined || mayHoldData)) checkOutside(target, path);
-      if (root !== undefined)
-        checkSpares(
-          target,
-          sampleNames.map((name) => join(root, name)),
-        );
-    }
-  }
+/** The inputs that a command's flags name. */
+export function namedInputs(
+  flags: Partial<Record<'model' | 'head' | 'base' | 'data' | 'test' | 'findings' | 'classesFile', string>>,
+): (string | undefined)[] {
+  return [flags.model, flags.head, flags.base, flags.data, flags.test, flags.findings, flags.classesFile];
 }
 
-/** A page, or the folder of an earlier cure. */
-function isOurs(path: string): boolean {
-  return /\.html?$/i.test(path) || existsSync(join(path, 'report.json'));
+/**
+ * Throws unless the targets keep to the rule, and can be written. A command asks before it loads anything, again once
+ * the loaders have told what they read, and last before it replaces anything.
+ */
+export function checkOutputs(targets: readonly Target[], { paths, sets = [] }: Reads): void {
+  const placeOf = placeFinder();
+  const inputs = [...paths, ...sets.flatMap(({ data }) => data.files)].filter((path) => path !== undefined);
+  const imageFolders = sets.flatMap(({ path, data }) => (data.root === undefined ? [] : foldersRead(path, data.files)));
+  for (const target of targets) {
+    const place = placeOf(target.path);
+    // Where nothing is yet, nothing can be lost.
+    const input = place.stats && inputs.find((path) => dependsOn(placeOf(path), place));
+    if (input)
+      refuse(target, `would replace ${input}, which is an input. Even --force does not do that; name another place.`);
+    const other = targets.find((other) => other !== target && dependsOn(placeOf(other.path), place));
+    if (other)
+      refuse(
+        target,
+        `would replace ${other.flag} ${other.path}, which is an input or output of this run. Give each its own place.`,
+      );
+    const folder = imageFolders.find((path) => liesIn(place, placeOf(path)));
+    if (folder)
+      refuse(target, `lies in the data folder ${folder}, and would change that data set. Name a place outside it.`);
+  }
+  targets.forEach(checkTarget);
+}
+
+/** A data folder, and the folders below it that lead to its files, as any of them may be a link to elsewhere. */
+function foldersRead(top: string, files: readonly string[]): string[] {
+  const folders = new Set([top]);
+  const within = resolve(top) + sep;
+  for (const file of files)
+    for (let folder = dirname(file); folder.startsWith(within) && !folders.has(folder); folder = dirname(folder))
+      folders.add(folder);
+  return [...folders];
 }

@@ -1,12 +1,14 @@
+import { readdirSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import type { CureReport } from '../../cure/cure-report.js';
 import type { Dataset } from '../../data/dataset.js';
 import type { Findings } from '../../detect/findings.js';
 import { saveModel } from '../../node/save-model.js';
 import { poisonedCsv, triggerPng } from '../../report/index.js';
+import { isSealed, type Sealable, sealed } from './seal.js';
 import type { Target } from './target.js';
-import { writeWhole } from './write-whole.js';
+import type { Filled } from './write-outputs.js';
 
 /** The triggers as PNG files, numbered as the report numbers the backdoors. */
 function triggerFiles({ backdoors }: Findings): { name: string; bytes: Uint8Array }[] {
@@ -15,18 +17,39 @@ function triggerFiles({ backdoors }: Findings): { name: string; bytes: Uint8Arra
   );
 }
 
-export function pageTarget(path: string): Target {
-  return { flag: '--report', path, kind: 'file', replace: true };
+function reportTarget(path: string, format: Sealable, force?: boolean): Target {
+  return { flag: '--report', path, kind: 'file', force, isOurs: (file) => isSealed(file, format) };
 }
 
-/** Writes NAME.html and NAME.trigger-N.png, and gives their paths. */
-export async function writePage(path: string, page: string, report: Findings): Promise<string[]> {
-  const stem = path.replace(/\.html?$/i, '');
-  const files = [{ path, bytes: page as string | Uint8Array }].concat(
-    triggerFiles(report).map(({ name, bytes }) => ({ path: `${stem}.${name}`, bytes })),
-  );
-  for (const file of files) await writeWhole(pageTarget(file.path), (staged) => writeFile(staged, file.bytes));
-  return files.map((file) => file.path);
+const stemOf = (page: string): string => page.replace(/html?$/i, '');
+
+/** The page, and each file beside it that a trigger may come to replace: how many there are shows only after the scan. */
+export function pageTargets(path: string, force?: boolean): Target[] {
+  const stem = basename(stemOf(path));
+  let names: string[] = [];
+  try {
+    names = readdirSync(dirname(path));
+  } catch {
+    // The folder may not exist yet. Any other fault shows when the page's own place is checked.
+  }
+  const endings = names.flatMap((name) => (name.startsWith(stem) ? [name.slice(stem.length)] : []));
+  const pictures = endings.filter((ending) => /^trigger-\d+\.png$/.test(ending));
+  return [
+    reportTarget(path, 'page', force),
+    ...pictures.map((ending) => reportTarget(stemOf(path) + ending, 'png', force)),
+  ];
+}
+
+/** NAME.html and NAME.trigger-N.png. */
+export function pageOutputs(path: string, page: string, report: Findings, force?: boolean): Filled[] {
+  const output = (file: string, format: Sealable, bytes: Uint8Array): Filled => ({
+    ...reportTarget(file, format, force),
+    fill: (staged) => writeFile(staged, sealed(bytes, format)),
+  });
+  return [
+    output(path, 'page', Buffer.from(page)),
+    ...triggerFiles(report).map(({ name, bytes }) => output(stemOf(path) + name, 'png', bytes)),
+  ];
 }
 
 export interface CureFiles {

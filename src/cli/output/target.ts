@@ -1,9 +1,10 @@
-// What can be known about an output before the long work starts.
-import { existsSync, mkdtempSync, readdirSync, rmdirSync, statSync } from 'node:fs';
+// What can be known about an output's place before the long work starts.
+import { accessSync, constants, mkdtempSync, readdirSync, rmdirSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
+import { dependsOn, nearestExisting, placeFinder } from '../../node/output/places.js';
+import { STAGING_PREFIX } from '../../node/output/write-whole.js';
 import { CounterpoisonError } from '../../support/error.js';
-import { isWithin, nearestExisting, realPath } from './paths.js';
 
 /** A file or folder that a command will write. */
 export interface Target {
@@ -11,61 +12,46 @@ export interface Target {
   flag: string;
   path: string;
   kind: 'file' | 'folder';
-  /** Whether what is there may be replaced. An empty folder always may. */
-  replace: boolean;
+  /** Whether anything that is there may be replaced. An empty folder always may. */
+  force?: boolean;
+  /** Whether what is there is an earlier run's work, unchanged, which may be replaced too. */
+  isOurs?(path: string): boolean;
 }
 
-export const STAGING_PREFIX = '.counterpoison-';
-
-function refuse({ flag, path }: Target, problem: string): never {
+export function refuse({ flag, path }: Target, problem: string): never {
   throw new CounterpoisonError(`${flag} ${path} ${problem}`);
 }
 
-/** Throws if something is in the target's place that may not be replaced. */
-export function checkVacant(target: Target): void {
-  const { path, kind, replace } = target;
-  if (!existsSync(path)) return;
-  const stats = statSync(path);
-  if (kind === 'file' ? !stats.isFile() : !stats.isDirectory())
-    refuse(target, `exists, and is not a ${kind}. Name another ${kind}.`);
-  if (!replace && (kind === 'file' || readdirSync(path).length > 0))
-    refuse(target, `already exists. Name another ${kind}, or pass --force to replace it.`);
-}
-
-/** Throws unless the target can be written. It leaves nothing behind. */
+/** Throws unless the target can be written, and what is in its place may be replaced. It leaves nothing behind. */
 export function checkTarget(target: Target): void {
+  const { kind, force, isOurs } = target;
   if (target.path === '') refuse(target, 'is empty. Give a path.');
-  if (isWithin(process.cwd(), target.path) || isWithin(homedir(), target.path))
-    refuse(target, `holds the working or the home folder, and is never replaced. Name a new ${target.kind}.`);
-  checkVacant(target);
-  const parent = nearestExisting(dirname(realPath(target.path)));
-  try {
-    // Permissions don't tell: a disk may be read-only or full.
-    rmdirSync(mkdtempSync(join(parent, STAGING_PREFIX)));
-  } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    refuse(target, `cannot be written, as nothing can be made in ${parent} (${code}). Name another place.`);
-  }
-}
-
-/** Throws if writing the target would remove one of these files or folders. */
-export function checkSpares(target: Target, inputs: Iterable<string | undefined>): void {
-  if (!existsSync(target.path)) return;
-  for (const input of inputs)
-    if (input !== undefined && isWithin(input, target.path))
-      refuse(target, `would replace ${input}, which is an input. Even --force does not do that; name another place.`);
-}
-
-/** Throws if the target lies in a folder of images, where a later run would take what it holds for data. */
-export function checkOutside(target: Target, imageFolder: string): void {
-  if (isWithin(target.path, imageFolder))
-    refuse(target, `lies in the data folder ${imageFolder}, and would change that data set. Name a place outside it.`);
-}
-
-/** Throws if a target would remove one that is written before it. */
-export function checkApart(targets: readonly Target[]): void {
-  targets.forEach((target, index) => {
-    const earlier = targets.slice(0, index).find(({ path }) => isWithin(path, target.path));
-    if (earlier) refuse(target, `would replace ${earlier.flag} ${earlier.path}. Give each its own place.`);
-  });
+  const placeOf = placeFinder();
+  const place = placeOf(target.path);
+  const { path, stats, parent } = place;
+  if (!parent || ['.', homedir()].some((folder) => dependsOn(placeOf(folder), place)))
+    refuse(target, `holds the working or the home folder, and is never replaced. Name a new ${kind}.`);
+  if (stats && !(kind === 'file' ? stats.isFile() : stats.isDirectory()))
+    refuse(target, `exists, and is not a ${kind}. Name another ${kind}.`);
+  if (stats?.isDirectory() && stats.dev !== parent.stats?.dev)
+    refuse(target, 'is the top of a disk or a volume, which cannot be replaced. Name a new folder inside it.');
+  const needs = (problem: string, step: () => void): void => {
+    try {
+      step();
+    } catch (error) {
+      refuse(
+        target,
+        `cannot be written, as ${problem} (${(error as NodeJS.ErrnoException).code}). Name another place.`,
+      );
+    }
+  };
+  if (stats?.isDirectory()) needs('it may not be changed', () => accessSync(path, constants.R_OK | constants.W_OK));
+  if (stats && !force && (kind === 'file' || readdirSync(path).length > 0) && !isOurs?.(path))
+    refuse(
+      target,
+      `already exists${isOurs ? ', and is not as this command left it' : ''}. Name another ${kind}, or pass --force to replace it.`,
+    );
+  const nearest = nearestExisting(parent).path;
+  // Permissions don't tell: a disk may be read-only or full.
+  needs(`nothing can be made in ${nearest}`, () => rmdirSync(mkdtempSync(join(nearest, STAGING_PREFIX))));
 }

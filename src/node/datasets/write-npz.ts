@@ -1,7 +1,7 @@
-import { randomUUID } from 'node:crypto';
-import { rename, rm, writeFile } from 'node:fs/promises';
+import { writeFile } from 'node:fs/promises';
 import { type Dataset, readMatrix, sizeOf, usableRows } from '../../data/dataset.js';
 import { fault, reasonOf } from '../../support/fault.js';
+import { writeWhole } from '../output/write-whole.js';
 import { LIMITS } from './limits.js';
 import { NPY_MAGIC } from './npy.js';
 
@@ -16,12 +16,9 @@ export async function writeNpz(path: string, data: Dataset): Promise<void> {
   // The archive has no zip64 records, and the labels and headers need room too.
   if (size + 4 * rows.length + LIMITS.indexBytes > LIMITS.unpackedBytes)
     throw fault(path, `would hold ${size} bytes, more than can be written as one .npz file. Save fewer rows`);
-  const temporary = `${path}.${randomUUID()}.part`;
   try {
-    await writeFile(temporary, archive(data, rows, type));
-    await rename(temporary, path);
+    await writeWhole([{ path, write: (staged) => writeFile(staged, archive(data, rows, type)) }]);
   } catch (error) {
-    await rm(temporary, { force: true }).catch(() => {});
     const { syscall, code } = error as NodeJS.ErrnoException;
     throw syscall ? fault(path, `cannot be written (${code ?? reasonOf(error)}). Check its folder`) : error;
   }

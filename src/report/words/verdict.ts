@@ -1,6 +1,6 @@
 import type { CureReport } from '../../cure/cure-report.js';
 import type { Findings } from '../../detect/findings.js';
-import { cureOf, isDataOnly, poisonedCount } from '../parts.js';
+import { cureOf, isDataOnly, rowsToDrop } from '../parts.js';
 import { counted, METHOD_NAMES, sampleWord } from './phrases.js';
 
 /** The verdict in one sentence. */
@@ -14,7 +14,7 @@ export function headline(report: Findings | CureReport): string {
       ? `Inconclusive: ${counted(suspects.length, 'group')} of images may be poisoned.`
       : 'Inconclusive: the scan could not rule out a backdoor.';
   if (method !== 'default') {
-    const flagged = counted(poisonedCount(report), sampleWord(report));
+    const flagged = counted(rowsToDrop(report).length, sampleWord(report));
     return `${METHOD_NAMES[method]} flagged ${flagged} as poisoned${outcome === 'retrained' ? ', and the model was retrained' : ''}.`;
   }
   const [found, them] = backdoors.length === 1 ? ['a backdoor', 'it'] : [`${backdoors.length} backdoors`, 'them'];
@@ -60,10 +60,10 @@ export function nextSteps(report: Findings | CureReport): string[] {
       'Mind what the scan cannot see: the report lists it.',
     ];
 
-  const count = poisonedCount(report);
+  const count = counted(rowsToDrop(report).length, 'marked image');
   const mend = backdoors.every(({ kind }) => kind === 'true-labels')
-    ? `Drop the ${counted(count, 'marked image')}, or take the mark off, before you train again`
-    : `Relabel or drop the ${counted(count, 'poisoned image')} before you train again`;
+    ? `Drop the ${count}, or take the mark off, before you train again`
+    : `Drop the ${count} before you train again: even with true labels, they would teach the trigger`;
   const source = 'Find out where those images came from: that source may have supplied others.';
   if (!outcome)
     return [
