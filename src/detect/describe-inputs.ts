@@ -24,6 +24,7 @@ export async function describeInputs(
       shape: [...data.shape],
       ...(data.range && { range: [data.range[0], data.range[1]] }),
       ...(classNames && { classNames: [...classNames] }),
+      ...(data.passedOver?.length && { passedOver: data.passedOver.length }),
     },
     fingerprints: { ...(await fingerprintModel(provider)), data: await fingerprintData(data, options) },
     version: VERSION,

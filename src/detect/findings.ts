@@ -91,7 +91,8 @@ export interface Findings {
   classes: ClassStanding[];
   /** What was looked for, and what this scan could not have seen. */
   coverage: { examined: string[]; blindSpots: string[] };
-  data: { length: number; shape: number[]; range?: Range; classNames?: string[] };
+  /** `passedOver` counts the files that lie among the samples and have no row. */
+  data: { length: number; shape: number[]; range?: Range; classNames?: string[]; passedOver?: number };
   /** `model` is of the weights, and `network` of the layers and the preprocessing, where the provider gives them. */
   fingerprints: { model?: string; network?: string; data: string };
   settings: Record<string, string | number | boolean>;

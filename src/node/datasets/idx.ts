@@ -11,7 +11,7 @@ const TYPES: Partial<Record<number, NumberType>> = { 8: 'u1', 9: 'i1', 11: 'i2',
 export async function readIdx(file: Bytes): Promise<NumberArray> {
   const packed = isGzip(file);
   const { type, shape, start } = headerOf(packed ? await firstChunk(file) : file);
-  const bytes = packed ? await unpack(file, 'gzip', start + sizeOf(shape) * widthOf(type)) : file;
+  const bytes = packed ? await unpack(file, start + sizeOf(shape) * widthOf(type)) : file;
   return storedArray(sliceBytes(bytes, start, bytes.size - start), { shape, type, byteOrder: 'BE' });
 }
 
@@ -25,6 +25,6 @@ function headerOf(bytes: Bytes): { type: NumberType; shape: number[]; start: num
 }
 
 async function firstChunk(file: Bytes): Promise<Bytes> {
-  for await (const chunk of unpackChunks(file, 'gzip')) return memoryBytes(file.name, chunk);
+  for await (const chunk of unpackChunks(file)) return memoryBytes(file.name, chunk);
   return memoryBytes(file.name, new Uint8Array());
 }

@@ -21,7 +21,7 @@ export async function loadFile(path: string, options: LoadDatasetOptions): Promi
   if (refusal) throw fault(path, refusal);
   if (CSV_FILE.test(name) || /\.txt$/i.test(name)) return loadCsv(bytes, options);
   if (opening.startsWith('PK\x03\x04') || opening.startsWith('PK\x05\x06')) {
-    const members = zipMembers(bytes);
+    const members = await zipMembers(bytes);
     const isProject = members.some((member) => member.name === MANIFEST) && !/\.npz$/i.test(name);
     return { ...(await (isProject ? loadTeachableProject : loadNpz)(path, members, options)), files: [path] };
   }

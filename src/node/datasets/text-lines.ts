@@ -9,7 +9,7 @@ export async function* textLines(file: Bytes): AsyncGenerator<string> {
   const packed = isGzip(file);
   let decode: Decoder | undefined;
   let [rest, size, endedInReturn] = ['', 0, false];
-  for await (const chunk of packed ? unpackChunks(file, 'gzip') : chunksOf(file)) {
+  for await (const chunk of packed ? unpackChunks(file) : chunksOf(file)) {
     if (packed) checkUnpackedSize(file.name, (size += chunk.length));
     decode ??= decoderFor(file.name, chunk);
     const text = decode.chunk(chunk);

@@ -1,5 +1,5 @@
 import { pipeline, Readable } from 'node:stream';
-import { createGunzip, createInflateRaw } from 'node:zlib';
+import { createGunzip } from 'node:zlib';
 import { CounterpoisonError } from '../../support/error.js';
 import { type Bytes, chunksOf, memoryBytes, readAt } from './bytes.js';
 import { damaged, fault, reasonOf } from '../../support/fault.js';
@@ -12,9 +12,9 @@ export function isGzip(bytes: Bytes): boolean {
   return bytes.size >= 2 && readAt(bytes, 0, 2).readUInt16BE() === 0x1f8b;
 }
 
-/** Unpacks a stream piece by piece. */
-export async function* unpackChunks(packed: Bytes, format: 'deflate' | 'gzip'): AsyncGenerator<Buffer> {
-  const unpacker = (format === 'gzip' ? createGunzip : createInflateRaw)({ chunkSize: 2 ** 18 });
+/** Unpacks a gzip file piece by piece. */
+export async function* unpackChunks(packed: Bytes): AsyncGenerator<Buffer> {
+  const unpacker = createGunzip({ chunkSize: 2 ** 18 });
   try {
     // A failure anywhere in the pipeline comes out of the iteration.
     yield* pipeline(Readable.from(chunksOf(packed), { highWaterMark: 1 }), unpacker, () => {});
@@ -23,14 +23,14 @@ export async function* unpackChunks(packed: Bytes, format: 'deflate' | 'gzip'): 
   }
 }
 
-/** Unpacks a stream of a declared size straight into one buffer. */
-export async function unpack(packed: Bytes, format: 'deflate' | 'gzip', size: number): Promise<Bytes> {
+/** Unpacks a gzip file of a declared size straight into one buffer. */
+export async function unpack(packed: Bytes, size: number): Promise<Bytes> {
   checkUnpackedSize(packed.name, size);
   const wrongSize = (): Error => damaged(packed.name, `it does not unpack to the ${size} bytes that it declares`);
   if (size > packed.size * BEST_RATIO) throw wrongSize();
   const content = new Uint8Array(size);
   let filled = 0;
-  for await (const chunk of unpackChunks(packed, format)) {
+  for await (const chunk of unpackChunks(packed)) {
     if (filled + chunk.length > size) throw wrongSize();
     content.set(chunk, filled);
     filled += chunk.length;

@@ -1,10 +1,10 @@
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
 import { encode } from 'fast-png';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
 import { memoryBytes } from '../../../src/node/datasets/bytes.js';
-import { portableCrc32 } from '../../../src/node/datasets/crc32.js';
 import { imageSamples } from '../../../src/node/datasets/image-samples.js';
 import { loadDataset } from '../../../src/node/datasets/load-dataset.js';
 import { count, dot, fileOf, folderOf, loaded, png, refusal, SET, zip } from './files.js';
@@ -167,7 +167,7 @@ describe('unreadable images', () => {
       .toBuffer();
     const huge = Buffer.from(dot(0));
     for (const at of [16, 20]) huge.writeUInt32BE(50_000, at);
-    huge.writeUInt32BE(portableCrc32(huge.subarray(12, 29)), 29);
+    huge.writeUInt32BE(crc32(huge.subarray(12, 29)), 29);
     const svg = '<svg xmlns="http://www.w3.org/2000/svg" width="1" height="1"/>';
     const root = folderOf({
       'a/0.jpg': noise.subarray(0, -300),

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { arrayDataset } from '../../../src/data/array-dataset.js';
-import { portableCrc32 } from '../../../src/node/datasets/crc32.js';
 import { loadDataset } from '../../../src/node/datasets/load-dataset.js';
 import { writeNpz } from '../../../src/node/datasets/write-npz.js';
 import {
@@ -107,7 +107,7 @@ describe('the same images', () => {
     );
     const [locals, centrals] = [[], []];
     for (const [name, content] of Object.entries({ 'x.npy': x, 'y.npy': y })) {
-      const common = [u2(45, 0, 0, 0, 0), u4(portableCrc32(content), 0xffffffff, 0xffffffff), u2(5)];
+      const common = [u2(45, 0, 0, 0, 0), u4(crc32(content), 0xffffffff, 0xffffffff), u2(5)];
       const sizes = u8(content.length, content.length);
       centrals.push(
         u4(0x02014b50),
@@ -229,7 +229,7 @@ describe('faults name the file and the cause', () => {
   test.each([[2 ** 32 - 2], [10]])('a member that falsely declares %i bytes', async (size) => {
     const archive = Buffer.from(npz({ x, y }, 6));
     archive.writeUInt32LE(size, archive.indexOf('PK\x01\x02') + 24);
-    expect(await refusal(fileOf('a.npz', archive))).toMatch(`does not unpack to the ${size} bytes`);
+    expect(await refusal(fileOf('a.npz', archive))).toMatch('a.npz (x.npy) is damaged');
   });
 
   test.each([
@@ -279,8 +279,4 @@ describe('writeNpz', () => {
     await expect(writeNpz(join(folder, 'no/a.npz'), arrayDataset(SET))).rejects.toThrow('cannot be written');
     expect(readdirSync(folder)).toEqual([]);
   });
-});
-
-test("the checksum for older Node gives CRC-32's check value", () => {
-  expect(portableCrc32(Buffer.from('6789'), portableCrc32(Buffer.from('12345')))).toBe(0xcbf43926);
 });
