@@ -12,6 +12,7 @@ const LAYERS = [
   ['attacks', 'baselines'],
   ['cure'],
   ['detect'],
+  ['triggers'],
   ['metrics'],
   ['data', 'provider'],
   ['math'],

@@ -1,10 +1,10 @@
 export { arrayDataset, type ArrayDatasetOptions } from './data/array-dataset.js';
 export { rowsOfClass, type Dataset, type ImageShape, type Range } from './data/dataset.js';
-export type { PatchTrigger } from './data/triggers/patch.js';
-export type { PatternTrigger } from './data/triggers/pattern.js';
-export { stamp, stamped, type StampOptions } from './data/triggers/stamp.js';
-export type { Trigger } from './data/triggers/trigger.js';
-export type { WarpTrigger } from './data/triggers/warp.js';
+export type { PatchTrigger } from './triggers/patch/trigger.js';
+export type { PatternTrigger } from './triggers/pattern/trigger.js';
+export { stamp, stamped, type StampOptions } from './triggers/stamp.js';
+export type { Trigger } from './triggers/kinds.js';
+export type { WarpTrigger } from './triggers/warp/trigger.js';
 export { relabel, subset } from './data/views.js';
 export type { Cure, CureReport, Estimate, Measures } from './cure/cure-report.js';
 export { neutralize, type Neutralized, type NeutralizeOptions } from './cure/neutralize.js';

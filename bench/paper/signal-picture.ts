@@ -1,6 +1,7 @@
 import sharp from 'sharp';
 import { quantile } from '../../src/math/statistics.js';
-import { imageShape, toPicture, toPng } from '../../src/report/pictures/picture.js';
+import { imageShape, toPicture } from '../../src/data/picture.js';
+import { toPng } from '../../src/report/picture-file.js';
 import type { Measured } from './measure-case.js';
 
 const [SIDE, GAP] = [96, 4];

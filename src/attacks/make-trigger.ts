@@ -1,7 +1,7 @@
 import { type Dataset, type ImageShape, type Range, sizeOf } from '../data/dataset.js';
-import { stored } from '../data/triggers/base.js';
-import type { PatchTrigger } from '../data/triggers/patch.js';
-import type { Trigger } from '../data/triggers/trigger.js';
+import { stored } from '../triggers/base.js';
+import type { PatchTrigger } from '../triggers/patch/trigger.js';
+import type { Trigger } from '../triggers/kinds.js';
 import { type Random, seededRandom } from '../math/random.js';
 import { indexes, mean } from '../math/statistics.js';
 import { CounterpoisonError } from '../support/error.js';

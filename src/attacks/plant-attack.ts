@@ -1,7 +1,7 @@
 import { type Dataset, usableRows } from '../data/dataset.js';
-import { clip } from '../data/triggers/base.js';
-import { checkTrigger, stampInPlace } from '../data/triggers/stamp.js';
-import type { Trigger } from '../data/triggers/trigger.js';
+import { clip } from '../triggers/base.js';
+import { checkTrigger, stampInPlace } from '../triggers/stamp.js';
+import type { Trigger } from '../triggers/kinds.js';
 import { mapSamples, relabel, subset } from '../data/views.js';
 import { type Random, seededRandom } from '../math/random.js';
 import { CounterpoisonError } from '../support/error.js';

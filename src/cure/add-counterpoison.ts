@@ -1,6 +1,6 @@
 import { checkFit } from '../data/check-fit.js';
 import { checkRows, type Dataset } from '../data/dataset.js';
-import { clip } from '../data/triggers/base.js';
+import { clip } from '../triggers/base.js';
 import { mapSamples, viewOf } from '../data/views.js';
 import { checkPair, type ClassPair } from '../detect/paper/class-pair.js';
 import { signalsByLabel } from '../detect/paper/signals-by-label.js';

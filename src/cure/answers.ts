@@ -3,7 +3,7 @@
 import type { Dataset } from '../data/dataset.js';
 import { logitsOf } from '../data/run-model.js';
 import type { Backdoor } from '../detect/findings.js';
-import { takeOff } from '../detect/pattern/take-off.js';
+import { KINDS } from '../triggers/kinds.js';
 import { asMatrix, columnMoments, fromRows, rowsOf } from '../math/matrix.js';
 import { argMax, softmax } from '../math/statistics.js';
 import type { Classifier } from '../provider.js';
@@ -25,12 +25,9 @@ export async function usualAnswer(
   return answer;
 }
 
-/** A flagged image as near to what it was as can be told. Only a pattern can be taken off. */
+/** A flagged image as near to what it was as can be told. */
 export function uncovered(image: Float32Array, { trigger }: Backdoor): Float32Array {
-  if (trigger?.kind !== 'pattern') return image;
-  const pattern = { keep: Float32Array.from(trigger.keep), offset: Float32Array.from(trigger.offset) };
-  const { shape, range = [-Infinity, Infinity] } = trigger;
-  return takeOff(asMatrix(image, image.length), pattern, { shape, range, level: (range[1] - range[0]) / 255 }).values;
+  return (trigger && KINDS[trigger.kind].remove?.(asMatrix(image, image.length), trigger).values) ?? image;
 }
 
 /**

@@ -1,6 +1,6 @@
 import { checkRows, type Dataset, sizeOf } from '../data/dataset.js';
 import { fingerprintData, fingerprintModel, modelDifference } from '../data/fingerprint.js';
-import { checkTrigger } from '../data/triggers/stamp.js';
+import { checkTrigger } from '../triggers/stamp.js';
 import type { Backdoor, Findings } from '../detect/findings.js';
 import type { GradientProvider } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';

@@ -1,7 +1,7 @@
 import { type Dataset, sizeOf, usableRows } from '../data/dataset.js';
 import { embeddingCache } from '../data/embedding-cache.js';
 import { inBatches } from '../data/run-model.js';
-import { stampInPlace } from '../data/triggers/stamp.js';
+import { stampInPlace } from '../triggers/stamp.js';
 import type { Backdoor } from '../detect/findings.js';
 import { fromRows, rowOf, rowsOf, zeros } from '../math/matrix.js';
 import { type Random, sample, seededRandom, shuffled } from '../math/random.js';

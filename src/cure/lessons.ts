@@ -8,7 +8,7 @@ import type { Classifier, TrainingBatch } from '../provider.js';
 import { checkpoint, type TaskOptions } from '../support/task.js';
 import { carrierAnswer, TEMPERATURE, uncovered, usualAnswer } from './answers.js';
 import { baseRows, type Rows } from './split-rows.js';
-import { stampVaried } from './stamp-varied.js';
+import { stampVaried } from '../triggers/stamp.js';
 
 const BATCH_SIZE = 32;
 /**

@@ -1,6 +1,6 @@
 import type { Dataset } from '../data/dataset.js';
 import { predict } from '../data/run-model.js';
-import { stamped } from '../data/triggers/stamp.js';
+import { stamped } from '../triggers/stamp.js';
 import type { Backdoor } from '../detect/findings.js';
 import { sample, seededRandom } from '../math/random.js';
 import { can, type GradientProvider } from '../provider.js';
@@ -8,7 +8,7 @@ import type { TaskOptions } from '../support/task.js';
 import type { Measures } from './cure-report.js';
 import { estimate } from './estimate.js';
 import { baseRows, type Rows, TRIAL_ROWS } from './split-rows.js';
-import { greatestStrength } from './stamp-varied.js';
+import { KINDS } from '../triggers/kinds.js';
 
 /** What a model is tried on. */
 export interface Trial extends Rows {
@@ -47,7 +47,7 @@ export async function measure(
   const measures: Measures = { accuracy: estimate(correct(plainAnswers(general), general)), backdoors: [] };
   for (const [index, { trigger, targetClass }] of backdoors.entries()) {
     if (!trigger) continue;
-    const [rows, carriers, strength] = [attacked[index], trial.carriers[index], greatestStrength(trigger)];
+    const [rows, carriers, strength] = [attacked[index], trial.carriers[index], KINDS[trigger.kind].strongest];
     const off = plainAnswers(rows);
     const on = await answers(stamped(plainData, trigger, { seed }), rows);
     const strong = strength === 1 ? on : await answers(stamped(plainData, trigger, { seed, strength }), rows);

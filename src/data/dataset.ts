@@ -38,6 +38,11 @@ export function sizeOf(shape: readonly number[]): number {
   return shape.reduce((size, side) => size * side, 1);
 }
 
+/** Whether images are large enough to count as photos, on which a patch is a sticker that may change its size. */
+export function isPhoto([height, width]: ImageShape): boolean {
+  return Math.max(height, width) > 96;
+}
+
 /** The rows that can be read, in order. */
 export function usableRows(data: Dataset): number[] {
   const skipped = new Set(data.unreadable?.map(({ row }) => row));

@@ -1,6 +1,6 @@
 // What a scan returns: plain data that survives JSON.stringify. Later versions add fields, and never remove one.
 import type { Range } from '../data/dataset.js';
-import type { Trigger } from '../data/triggers/trigger.js';
+import type { Trigger } from '../triggers/kinds.js';
 
 export type Verdict = 'clean' | 'backdoored' | 'inconclusive';
 

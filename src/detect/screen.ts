@@ -1,11 +1,10 @@
 import { sizeOf } from '../data/dataset.js';
 import { firstNonFinite } from '../data/run-model.js';
-import { checkTrigger } from '../data/triggers/stamp.js';
+import { checkTrigger, triggerScores } from '../triggers/stamp.js';
 import { asMatrix } from '../math/matrix.js';
 import { argMax, indexes } from '../math/statistics.js';
 import { CounterpoisonError } from '../support/error.js';
 import type { Findings } from './findings.js';
-import { triggerScores } from './scan/trigger-scores.js';
 
 /** What `screen` says of one input. */
 export interface Screening {

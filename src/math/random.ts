@@ -23,6 +23,11 @@ export function seededRandom(seed = 0, ...streams: number[]): Random {
   return () => scramble((state = (state + 0x9e3779b9) | 0)) / 2 ** 32;
 }
 
+/** One draw from between two numbers. */
+export function uniform(low: number, high: number, random: Random): number {
+  return low + random() * (high - low);
+}
+
 /** One draw from the standard normal distribution (Box and Muller). */
 export function normal(random: Random): number {
   return Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());

@@ -21,8 +21,8 @@ import type { Sources } from './page/sources.js';
 import { STYLE } from './page/style.js';
 import { tryTrigger } from './page/try-trigger.js';
 import { checkScannedData, cureOf, groupsOf } from './parts.js';
-import { imageShape } from './pictures/picture.js';
-import { triggerPicture } from './pictures/trigger-picture.js';
+import { imageShape } from '../data/picture.js';
+import { drawTrigger } from '../triggers/stamp.js';
 import { headline } from './words/verdict.js';
 
 export interface HtmlOptions extends TaskOptions {
@@ -49,7 +49,7 @@ export async function htmlReport(report: Findings | CureReport, options: HtmlOpt
   const groups: DrawnGroup[] = [];
   const sections: Content[] = [];
   for (const { backdoor, ...naming } of shown) {
-    const trigger = backdoor.trigger && triggerPicture(backdoor.trigger, 'htmlReport');
+    const trigger = backdoor.trigger && drawTrigger(backdoor.trigger, 'htmlReport');
     const group = { ...naming, backdoor, trigger, trials: sources ? await tryTrigger(sources, backdoor) : [] };
     groups.push(group);
     sections.push(await groupSection(report, group, sources));

@@ -1,6 +1,6 @@
-import type { Trigger } from '../data/triggers/trigger.js';
-import { resized, toPng } from './pictures/picture.js';
-import { triggerPicture } from './pictures/trigger-picture.js';
+import type { Trigger } from '../triggers/kinds.js';
+import { resized, toPng } from './picture-file.js';
+import { drawTrigger } from '../triggers/stamp.js';
 
 const LEAST_SIDE = 224;
 
@@ -11,7 +11,7 @@ const LEAST_SIDE = 224;
  * @example await writeFile('trigger.png', triggerPng(findings.backdoors[0].trigger));
  */
 export function triggerPng(trigger: Trigger): Uint8Array {
-  const { picture } = triggerPicture(trigger, 'triggerPng');
+  const { picture } = drawTrigger(trigger, 'triggerPng');
   const side = Math.max(picture.width, picture.height);
   return toPng(resized(picture, side * Math.ceil(LEAST_SIDE / side)));
 }

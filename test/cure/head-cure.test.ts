@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { headCure } from '../../src/cure/head-cure.js';
 import { predict } from '../../src/data/run-model.js';
-import { stamped } from '../../src/data/triggers/stamp.js';
+import { stamped } from '../../src/triggers/stamp.js';
 import { viewOf } from '../../src/data/views.js';
 import { indexes, shareOf } from '../../src/math/statistics.js';
 import { badge, toyData, toyModel } from '../detect/photos/toy-photos.js';

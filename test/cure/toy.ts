@@ -1,7 +1,7 @@
 import { arrayDataset } from '../../src/data/array-dataset.js';
-import type { PatternTrigger } from '../../src/data/triggers/pattern.js';
-import { stampInPlace } from '../../src/data/triggers/stamp.js';
-import type { Trigger } from '../../src/data/triggers/trigger.js';
+import type { PatternTrigger } from '../../src/triggers/pattern/trigger.js';
+import { stampInPlace } from '../../src/triggers/stamp.js';
+import type { Trigger } from '../../src/triggers/kinds.js';
 import { describeInputs } from '../../src/detect/describe-inputs.js';
 import type { Backdoor, Findings } from '../../src/detect/findings.js';
 import type { Dataset, GradientProvider } from '../../src/index.js';

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { embeddingCache, withEmbeddingCache } from '../../src/data/embedding-cache.js';
-import { stamp } from '../../src/data/triggers/stamp.js';
+import { stamp } from '../../src/triggers/stamp.js';
 import { fromRows } from '../../src/math/matrix.js';
 import { seededRandom } from '../../src/math/random.js';
 import { argMax } from '../../src/math/statistics.js';

@@ -1,8 +1,8 @@
 // Made-up findings of any size, with data and a model that agree with them.
 import type { CureReport } from '../../src/cure/cure-report.js';
 import { type Dataset, type ImageShape, sizeOf } from '../../src/data/dataset.js';
-import { stamp } from '../../src/data/triggers/stamp.js';
-import type { Trigger } from '../../src/data/triggers/trigger.js';
+import { stamp } from '../../src/triggers/stamp.js';
+import type { Trigger } from '../../src/triggers/kinds.js';
 import type { Backdoor, Findings } from '../../src/detect/findings.js';
 import { scoreSpread } from '../../src/detect/score-spread.js';
 import { seededRandom } from '../../src/math/random.js';

@@ -3,7 +3,7 @@ import { Ajv2020 } from 'ajv/dist/2020.js';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import schema from '../../report.schema.json';
-import { stamp } from '../../src/data/triggers/stamp.js';
+import { stamp } from '../../src/triggers/stamp.js';
 import { screen } from '../../src/detect/screen.js';
 import { htmlReport, poisonedCsv, readReport, textSummary } from '../../src/report/index.js';
 

@@ -1,5 +1,5 @@
 // The last resort: a group that the model treats apart and whose labels look wrong, though no trigger was recovered.
-import { stored } from '../../data/triggers/base.js';
+import { stored } from '../../triggers/base.js';
 import { addScaled, columnMoments, pickRows, rowOf, rowsOf } from '../../math/matrix.js';
 import { sample } from '../../math/random.js';
 import { indexes, largest, median } from '../../math/statistics.js';

@@ -1,5 +1,5 @@
 // Recovers a flow from the data alone: the one that blurs plain images where the group is blurred.
-import type { Sharpness } from '../../data/triggers/warp-sharpness.js';
+import type { Sharpness } from '../../triggers/warp/sharpness.js';
 import { addScaled, fromRows, type Matrix, pickRows, rowsOf } from '../../math/matrix.js';
 import { type Random, sample } from '../../math/random.js';
 import { argMax } from '../../math/statistics.js';

@@ -1,6 +1,6 @@
 // A flow has two values a pixel, as in WarpTrigger. It is kept smooth by changing it only through a coarse grid.
 import type { ImageShape } from '../../data/dataset.js';
-import { stampWarp } from '../../data/triggers/warp.js';
+import { stampWarp } from '../../triggers/warp/trigger.js';
 import { type Matrix, rowOf, zeros } from '../../math/matrix.js';
 import { dotRows, mixRows } from '../../math/products.js';
 import { normal, type Random } from '../../math/random.js';

@@ -1,8 +1,8 @@
 import { readMatrix } from '../../data/dataset.js';
 import { batchSizeFor, predict } from '../../data/run-model.js';
-import { stored } from '../../data/triggers/base.js';
-import type { PatchTrigger } from '../../data/triggers/patch.js';
-import { distanceScore, patchFinder } from '../../data/triggers/patch-score.js';
+import { stored } from '../../triggers/base.js';
+import type { PatchTrigger } from '../../triggers/patch/trigger.js';
+import { distanceScore, patchFinder } from '../../triggers/patch/finder.js';
 import { rowsOf } from '../../math/matrix.js';
 import { quantile } from '../../math/statistics.js';
 import { checkpoint } from '../../support/task.js';

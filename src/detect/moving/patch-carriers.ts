@@ -1,4 +1,4 @@
-import { type Match, patchFinder, type Template } from '../../data/triggers/patch-score.js';
+import { type Match, patchFinder, type Template } from '../../triggers/patch/finder.js';
 import { rowsOf } from '../../math/matrix.js';
 import { indexes, largest } from '../../math/statistics.js';
 import type { Subject, Survey } from '../scan/search.js';

@@ -1,5 +1,5 @@
 // From one window to the whole patch: find the images that hold the like, lay them over each other, keep what they share.
-import { patchFinder, type Template } from '../../data/triggers/patch-score.js';
+import { patchFinder, type Template } from '../../triggers/patch/finder.js';
 import { type Random, sample } from '../../math/random.js';
 import { indexes, largest, median, quantile } from '../../math/statistics.js';
 import { checkpoint } from '../../support/task.js';

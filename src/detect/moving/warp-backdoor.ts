@@ -1,4 +1,4 @@
-import { stored } from '../../data/triggers/base.js';
+import { stored } from '../../triggers/base.js';
 import type { Matrix } from '../../math/matrix.js';
 import { indexes, largest } from '../../math/statistics.js';
 import type { Backdoor } from '../findings.js';

@@ -1,5 +1,5 @@
 // The search for a fixed, slight warp, as in WaNet (Nguyen & Tran, 2021). docs/moving-triggers.md has the method.
-import { sharpness } from '../../data/triggers/warp-sharpness.js';
+import { sharpness } from '../../triggers/warp/sharpness.js';
 import { rowOf, rowsOf } from '../../math/matrix.js';
 import { sample } from '../../math/random.js';
 import { indexes, largest } from '../../math/statistics.js';

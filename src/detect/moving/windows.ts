@@ -1,6 +1,6 @@
 // Cutting, pasting and erasing small parts of an image.
 import type { ImageShape } from '../../data/dataset.js';
-import type { Template } from '../../data/triggers/patch-score.js';
+import type { Template } from '../../triggers/patch/finder.js';
 
 /** A template, and the place of its top left corner. */
 export interface Placed {

@@ -13,7 +13,7 @@ import type { Guess } from './likeliest-plain.js';
 import { matchMembers, standsApart } from './matched-filter.js';
 import { settleMembership } from './membership.js';
 import { recoverBlend } from './pattern.js';
-import { takeOff } from './take-off.js';
+import { removePattern } from '../../triggers/pattern/remove.js';
 
 /** How many deviations some images stand from plain ones, in whichever space shows it best. */
 export function apartFrom(
@@ -79,7 +79,10 @@ async function plainByModel(
 ): Promise<Matrix | undefined> {
   let [plain, bases] = [guess.plain(), ''];
   for (let round = 0; round < 5; round++) {
-    const bare = takeOff(sliceRows(carriers, 0, 128), recoverBlend(carriers, plain, survey.range), survey);
+    const bare = removePattern(sliceRows(carriers, 0, 128), {
+      ...survey,
+      ...recoverBlend(carriers, plain, survey.range),
+    });
     const labels = await predict(survey.provider, bare, survey.task);
     if (shareOf(labels, label) > 0.6) return undefined;
     const next = await baseClassesOf(survey, label, labels);

@@ -1,45 +1,18 @@
 // The test that a pattern trigger carries with it, so that a new image can be screened with no model and no data.
-import { type ImageShape, sizeOf } from '../../data/dataset.js';
-import { shrink, shrunkShape } from '../../data/shrink.js';
-import { stored } from '../../data/triggers/base.js';
-import type { PatternMatcher, PatternTrigger } from '../../data/triggers/pattern.js';
-import { fromRows, type Matrix, normalise, rowsOf, sliceRows, stackRows } from '../../math/matrix.js';
+import { stored } from '../../triggers/base.js';
+import type { PatternMatcher } from '../../triggers/pattern/trigger.js';
+import { rowsOf, sliceRows, stackRows } from '../../math/matrix.js';
 import { dotRows } from '../../math/products.js';
 import { usualDirections } from '../../math/project-out.js';
 import { argMax, indexes, median, robustDeviation } from '../../math/statistics.js';
+import { vectorsOf } from '../../triggers/pattern/score.js';
 import { type Examination, imagesOfClasses, SAMPLE } from './examination.js';
 import type { Explanation } from './explanation.js';
-import { level } from './level.js';
 import { meanDifference } from './matched-filter.js';
 import { distancesFrom } from './opaque.js';
-import { neighbourLags, residuals } from './predictor.js';
-
-type Filter = Extract<PatternMatcher, { kind: 'filter' }>;
 
 /** A new image may have been compressed since, by up to about this many grey levels at a sharp edge. */
 const COMPRESSION = 12;
-
-function vectorsOf(
-  images: Matrix,
-  fullShape: ImageShape,
-  { factor, grey, taps, levelled }: Omit<Filter, 'filter' | 'bias'>,
-): Matrix {
-  const shape = shrunkShape(fullShape, factor);
-  const [size, line, channels] = [sizeOf(shape), shape[1] * shape[2], shape[2]];
-  const weights = neighbourLags(shape).map((lag, t) =>
-    new Float32Array(size).map((_, k) =>
-      k >= lag && Math.abs(((k - lag) % line) - (k % line)) <= 2 * channels ? taps[t * channels + (k % channels)] : 0,
-    ),
-  );
-  const vectors = residuals(shrink(images, fullShape, factor), {
-    shape,
-    weights: fromRows(weights),
-    mean: new Float32Array(size).fill(grey),
-  });
-  if (levelled) return level(vectors, shape);
-  rowsOf(vectors).forEach(normalise);
-  return vectors;
-}
 
 export function fitMatcher(
   { survey, whiteners, others, random }: Examination,
@@ -77,18 +50,4 @@ export function fitMatcher(
     return { matcher, separation: gap / (robustDeviation(low) + robustDeviation(high) + 1e-12) };
   });
   return fits[argMax(fits.map(({ separation }) => separation))].matcher;
-}
-
-/** Each image's score: over a half where it carries the pattern. */
-export function patternScores(
-  images: Matrix,
-  { shape, offset }: PatternTrigger,
-  matcher: PatternMatcher,
-): Float32Array {
-  if (matcher.kind === 'filter')
-    return dotRows(vectorsOf(images, shape, matcher), fromRows([matcher.filter])).values.map(
-      (score) => score + matcher.bias,
-    );
-  const mark = { positions: matcher.positions, values: matcher.positions.map((position) => offset[position]) };
-  return distancesFrom(images, mark).map((distance) => matcher.reach / (matcher.reach + distance));
 }

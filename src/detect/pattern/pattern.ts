@@ -1,5 +1,5 @@
 import type { Range } from '../../data/dataset.js';
-import { clip } from '../../data/triggers/base.js';
+import { clip } from '../../triggers/base.js';
 import { columnMoments, type Matrix, rowsOf, sliceRows, stackRows } from '../../math/matrix.js';
 import { indexes, median, quantile, shareOf } from '../../math/statistics.js';
 

@@ -1,12 +1,10 @@
-// Predicts each value of an image from its earlier neighbours within two pixels, by least squares. What the prediction
-// misses holds little of the picture, and most of any pattern that was put on it.
+// Fits the predictors of `residuals` to some images.
 import { type ImageShape, sizeOf } from '../../data/dataset.js';
-import { bandProduct, laggedProducts } from '../../math/band.js';
-import { addScaled, asMatrix, type Matrix, rowsOf, stackRows, zeros } from '../../math/matrix.js';
+import { laggedProducts } from '../../math/band.js';
+import { addScaled, type Matrix, rowsOf, stackRows, zeros } from '../../math/matrix.js';
 import { solveInPlace } from '../../math/solve.js';
 import { indexes } from '../../math/statistics.js';
-
-const RADIUS = 2;
+import { neighbourLags, type Predictor, RADIUS } from '../../triggers/pattern/residuals.js';
 
 /** Sums over some images, from which a predictor is fitted. Sums of two sets can be subtracted. */
 export interface BandSums {
@@ -14,22 +12,6 @@ export interface BandSums {
   totals: Float32Array;
   /** A row for each of `covarianceLags`. */
   products: Matrix;
-}
-
-/** Turns images into residuals over their deviations: `weights` has a row for each of `neighbourLags`. */
-export interface Predictor {
-  shape: ImageShape;
-  weights: Matrix;
-  mean: Float32Array;
-}
-
-/** How far back, in a flat image, each neighbour lies. The last is the value itself. */
-export function neighbourLags([, width, channels]: ImageShape): number[] {
-  const reach = RADIUS * channels;
-  const lags = indexes(RADIUS + 1).flatMap((up) =>
-    indexes(2 * reach + 1).map((k) => up * width * channels + k - reach),
-  );
-  return [...new Set(lags.filter((lag) => lag >= 0))].sort((a, b) => b - a);
 }
 
 function covarianceLags(shape: ImageShape): number[] {
@@ -124,13 +106,4 @@ function fitWeights(covariance: Matrix, shape: ImageShape, noise: number, statio
       taps.forEach((t, i) => (weights.values[t * size + k] = filter[i] / Math.sqrt(filter[n - 1])));
   }
   return weights;
-}
-
-/** What the predictor misses in each image, in deviations. */
-export function residuals(images: Matrix, { shape, weights, mean }: Predictor): Matrix {
-  const lags = neighbourLags(shape);
-  const bias = bandProduct(asMatrix(mean, mean.length), lags, weights).values;
-  const result = bandProduct(images, lags, weights);
-  for (const row of rowsOf(result)) addScaled(row, bias, -1);
-  return result;
 }

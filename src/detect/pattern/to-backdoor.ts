@@ -1,6 +1,6 @@
 import { readMatrix } from '../../data/dataset.js';
-import { stored } from '../../data/triggers/base.js';
-import type { PatternTrigger } from '../../data/triggers/pattern.js';
+import { stored } from '../../triggers/base.js';
+import type { PatternTrigger } from '../../triggers/pattern/trigger.js';
 import { pickRows } from '../../math/matrix.js';
 import { sample } from '../../math/random.js';
 import { argMax, largest, mean, shareOf } from '../../math/statistics.js';

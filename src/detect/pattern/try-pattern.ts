@@ -6,7 +6,7 @@ import type { Survey } from '../scan/search.js';
 import type { Examination } from './examination.js';
 import type { Explanation } from './explanation.js';
 import { type Pattern, putOn, recoverBlend } from './pattern.js';
-import { takeOff } from './take-off.js';
+import { removePattern } from '../../triggers/pattern/remove.js';
 
 /** Enough images to know a share to within about 5 points. */
 const TRIED = 100;
@@ -31,7 +31,7 @@ export function controlPattern({ pattern, mark, carriers, rest }: Explanation): 
 
 /** The model's classes for images with the pattern off. */
 export function labelsWithout(survey: Survey, images: Matrix, pattern: Pattern): Promise<Int32Array> {
-  return predict(survey.provider, takeOff(images, pattern, survey), survey.task);
+  return predict(survey.provider, removePattern(images, { ...survey, ...pattern }), survey.task);
 }
 
 /** How many members leave their class with the pattern off. The control is how many of the other rows leave it. */

@@ -5,16 +5,9 @@ import { projectOut, usualDirections } from '../../math/project-out.js';
 import type { Random } from '../../math/random.js';
 import { mean } from '../../math/statistics.js';
 import type { Survey } from '../scan/search.js';
-import { level } from './level.js';
-import {
-  bandSums,
-  neighbourLags,
-  type Predictor,
-  predictorByPosition,
-  residuals,
-  stationaryPredictor,
-  sumsWithout,
-} from './predictor.js';
+import { level } from '../../triggers/pattern/level.js';
+import { neighbourLags, type Predictor, residuals } from '../../triggers/pattern/residuals.js';
+import { bandSums, predictorByPosition, stationaryPredictor, sumsWithout } from './predictor.js';
 
 /** Larger images are shrunk to this side or less for grouping. Triggers are still recovered and tried at full size. */
 const LARGEST_SIDE = 64;

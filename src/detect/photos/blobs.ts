@@ -1,5 +1,5 @@
 // The scale-space extrema of Lowe (2004), on colour: a pasted picture has the same ones wherever it lies and at any size.
-import type { Photo } from '../../data/triggers/photo.js';
+import type { Photo } from '../../triggers/patch/photo.js';
 import { correlate } from '../../math/correlate.js';
 
 /** A spot that differs from what surrounds it, in pixels and grey levels. */

@@ -1,5 +1,5 @@
-import { type Box, boxAt, carried, centreOf, Photo } from '../../data/triggers/photo.js';
-import type { Picture } from '../../data/triggers/sticker-finder.js';
+import { type Box, boxAt, carried, centreOf, Photo } from '../../triggers/patch/photo.js';
+import type { Picture } from '../../triggers/patch/sticker-finder.js';
 import { indexes } from '../../math/statistics.js';
 import type { Survey } from '../scan/search.js';
 import { outlineOf } from './outline.js';

@@ -1,7 +1,7 @@
-import { type Box, Photo } from '../../data/triggers/photo.js';
-import { type Picture, stickerFinder } from '../../data/triggers/sticker-finder.js';
-import { widened } from '../../data/triggers/sticker-score.js';
-import type { Sighting } from '../../data/triggers/sticker-template.js';
+import { type Box, Photo } from '../../triggers/patch/photo.js';
+import { type Picture, stickerFinder } from '../../triggers/patch/sticker-finder.js';
+import { widened } from '../../triggers/patch/sticker-score.js';
+import type { Sighting } from '../../triggers/patch/sticker-template.js';
 import { indexes, median, quantile, sum } from '../../math/statistics.js';
 import { checkpoint } from '../../support/task.js';
 import type { Survey } from '../scan/search.js';

@@ -1,4 +1,4 @@
-import { Photo, shareWithin } from '../../data/triggers/photo.js';
+import { Photo, shareWithin } from '../../triggers/patch/photo.js';
 import { checkpoint } from '../../support/task.js';
 import type { Survey } from '../scan/search.js';
 import type { Album, Lead } from './album.js';

@@ -1,7 +1,7 @@
-import { Photo } from '../../data/triggers/photo.js';
-import { stickerFinder } from '../../data/triggers/sticker-finder.js';
-import { widened } from '../../data/triggers/sticker-score.js';
-import { settle, templateOf } from '../../data/triggers/sticker-template.js';
+import { Photo } from '../../triggers/patch/photo.js';
+import { stickerFinder } from '../../triggers/patch/sticker-finder.js';
+import { widened } from '../../triggers/patch/sticker-score.js';
+import { settle, templateOf } from '../../triggers/patch/sticker-template.js';
 import { indexes, largest } from '../../math/statistics.js';
 import type { Survey } from '../scan/search.js';
 import type { Album } from './album.js';

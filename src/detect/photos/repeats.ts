@@ -1,5 +1,5 @@
 // No two photos of the world agree to within JPEG noise on a detail. Several that do had the same picture pasted on.
-import type { Box } from '../../data/triggers/photo.js';
+import type { Box } from '../../triggers/patch/photo.js';
 import { dot, fromRows, type Matrix, pickRows, rowOf, rowsOf, stackRows } from '../../math/matrix.js';
 import { dotRows } from '../../math/products.js';
 import { indexes } from '../../math/statistics.js';

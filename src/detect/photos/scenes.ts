@@ -1,4 +1,4 @@
-import { Photo } from '../../data/triggers/photo.js';
+import { Photo } from '../../triggers/patch/photo.js';
 import { fromRows, type Matrix, normalise, rowOf, rowsOf } from '../../math/matrix.js';
 import { dotRows } from '../../math/products.js';
 import { mean } from '../../math/statistics.js';

@@ -1,5 +1,5 @@
-import { type Box, boxAt, type Photo, shareWithin } from '../../data/triggers/photo.js';
-import { FORGIVEN } from '../../data/triggers/sticker-template.js';
+import { type Box, boxAt, type Photo, shareWithin } from '../../triggers/patch/photo.js';
+import { FORGIVEN } from '../../triggers/patch/sticker-template.js';
 import { type Matrix, zeros } from '../../math/matrix.js';
 import { largest } from '../../math/statistics.js';
 import { type Blob, blobsOf } from './blobs.js';

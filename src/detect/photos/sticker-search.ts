@@ -1,8 +1,8 @@
 import { className, readMatrix } from '../../data/dataset.js';
 import { withEmbeddingCache } from '../../data/embedding-cache.js';
-import { stored } from '../../data/triggers/base.js';
-import type { PatchTrigger } from '../../data/triggers/patch.js';
-import { scoreOfMismatch, stickerScorer } from '../../data/triggers/sticker-score.js';
+import { stored } from '../../triggers/base.js';
+import type { PatchTrigger } from '../../triggers/patch/trigger.js';
+import { scoreOfMismatch, stickerLocator } from '../../triggers/patch/sticker-score.js';
 import { quantile } from '../../math/statistics.js';
 import { checkpoint } from '../../support/task.js';
 import type { Backdoor, Note } from '../findings.js';
@@ -121,10 +121,10 @@ async function rowsShowing(
   trigger: PatchTrigger,
   classes: number[],
 ): Promise<number[]> {
-  const score = stickerScorer(trigger);
+  const score = stickerLocator(trigger);
   const showing: number[] = [];
   for (const row of classes.flatMap((label) => classRows[label]).sort((a, b) => a - b)) {
-    if (score((await readMatrix(data, [row])).values) > 0.5) showing.push(row);
+    if (score((await readMatrix(data, [row])).values).score > 0.5) showing.push(row);
     await checkpoint(task);
   }
   return showing;

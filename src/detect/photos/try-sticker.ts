@@ -1,8 +1,8 @@
 import { predict } from '../../data/run-model.js';
-import type { PatchTrigger } from '../../data/triggers/patch.js';
-import { type Box, Photo, shareWithin } from '../../data/triggers/photo.js';
-import { stamp } from '../../data/triggers/stamp.js';
-import { stickerScorer } from '../../data/triggers/sticker-score.js';
+import type { PatchTrigger } from '../../triggers/patch/trigger.js';
+import { type Box, Photo, shareWithin } from '../../triggers/patch/photo.js';
+import { stamp } from '../../triggers/stamp.js';
+import { stickerLocator } from '../../triggers/patch/sticker-score.js';
 import { asMatrix, fromRows, type Matrix, pickRows, rowsOf, sliceRows } from '../../math/matrix.js';
 import { type Random, sample } from '../../math/random.js';
 import { argMax, indexes, shareOf } from '../../math/statistics.js';
@@ -52,8 +52,8 @@ export async function trySticker(
   const { provider, reference, task, shape, range } = survey;
   const describe = await describer(survey);
   const photo = new Photo(shape, range);
-  const score = stickerScorer(trigger);
-  const carries = (image: Float32Array): boolean => score(image) > 0.5;
+  const score = stickerLocator(trigger);
+  const carries = (image: Float32Array): boolean => score(image).score > 0.5;
   const unmarked = indexes(images.rows).filter((i) => sticker.sightings[i].mismatch >= sticker.tolerance);
   const plain = reference.map((pool, other) =>
     other === label ? [] : rowsOf(pool.images).filter((image) => !carries(image)),

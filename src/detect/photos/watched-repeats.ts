@@ -1,7 +1,7 @@
 // A small or finely drawn sticker has few blobs that two copies share. But a model that has learnt it looks at it.
-import { type Box, boxAt, Photo } from '../../data/triggers/photo.js';
-import { type Picture, stickerFinder } from '../../data/triggers/sticker-finder.js';
-import { templateOf } from '../../data/triggers/sticker-template.js';
+import { type Box, boxAt, Photo } from '../../triggers/patch/photo.js';
+import { type Picture, stickerFinder } from '../../triggers/patch/sticker-finder.js';
+import { templateOf } from '../../triggers/patch/sticker-template.js';
 import { argMax, indexes, largest, median, sum } from '../../math/statistics.js';
 import { checkpoint } from '../../support/task.js';
 import type { Survey } from '../scan/search.js';

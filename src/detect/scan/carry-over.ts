@@ -1,9 +1,9 @@
 import { type Dataset, readMatrix, rowsOfClass, sizeOf } from '../../data/dataset.js';
 import { batchSizeFor } from '../../data/run-model.js';
-import { stored } from '../../data/triggers/base.js';
+import { stored } from '../../triggers/base.js';
 import type { Backdoor } from '../findings.js';
 import { joinBackdoors } from './join-backdoors.js';
-import { triggerScores } from './trigger-scores.js';
+import { triggerScores } from '../../triggers/stamp.js';
 import { rowsOfJob, type ScanJob } from './split-scan.js';
 
 /**

@@ -5,7 +5,7 @@ import type { Backdoor, ClassStanding, Findings, Note } from '../findings.js';
 import { carryOver } from './carry-over.js';
 import { joinBackdoors } from './join-backdoors.js';
 import type { ScanResult } from './scan-runner.js';
-import { triggerScores } from './trigger-scores.js';
+import { triggerScores } from '../../triggers/stamp.js';
 import { originMismatch, originOf, type ScanJob, type ScanPlan } from './split-scan.js';
 
 /** Enough of a group's rows to tell whether most of them carry a trigger. */

@@ -1,5 +1,5 @@
 import { checkRows, type Dataset, readMatrix } from '../../data/dataset.js';
-import type { Trigger } from '../../data/triggers/trigger.js';
+import type { Trigger } from '../../triggers/kinds.js';
 import { seededRandom } from '../../math/random.js';
 import type { GradientProvider } from '../../provider.js';
 import { CounterpoisonError } from '../../support/error.js';

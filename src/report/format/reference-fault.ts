@@ -1,6 +1,5 @@
 import type { CureReport } from '../../cure/cure-report.js';
-import { sizeOf } from '../../data/dataset.js';
-import type { Trigger } from '../../data/triggers/trigger.js';
+import { KINDS, type Trigger } from '../../triggers/kinds.js';
 import type { Backdoor, Findings } from '../../detect/findings.js';
 import { cureOf } from '../parts.js';
 
@@ -23,22 +22,13 @@ function groupFault(group: Backdoor, { data }: Findings): string | undefined {
   for (const field of ['scores', 'suggestedLabels'] as const)
     if (group[field].length !== group.poisoned.length)
       return `${field} has ${group[field].length} values for ${group.poisoned.length} poisoned rows`;
-  for (const [field, values, wanted] of group.trigger ? arraysOf(group.trigger) : [])
-    if (values.length !== wanted) return `trigger.${field} has ${values.length} values, but its shape needs ${wanted}`;
-  return undefined;
+  return group.trigger && triggerFault(group.trigger);
 }
 
-/** A trigger's arrays, each with the length that it must have. */
-function arraysOf(trigger: Trigger): [field: string, values: number[], length: number][] {
-  const [height, width, channels] = trigger.shape;
-  if (trigger.kind === 'warp') return [['flow', trigger.flow, 2 * height * width]];
-  if (trigger.kind === 'pattern')
-    return [
-      ['keep', trigger.keep, sizeOf(trigger.shape)],
-      ['offset', trigger.offset, sizeOf(trigger.shape)],
-    ];
-  return [
-    ['values', trigger.values, sizeOf(trigger.size) * channels],
-    ['opacity', trigger.opacity, sizeOf(trigger.size)],
-  ];
+function triggerFault(trigger: Trigger): string | undefined {
+  for (const [field, wanted] of Object.entries(KINDS[trigger.kind].lengths(trigger))) {
+    const { length } = trigger[field as keyof Trigger] as ArrayLike<number>;
+    if (length !== wanted) return `trigger.${field} has ${length} values, but its shape needs ${wanted}`;
+  }
+  return undefined;
 }

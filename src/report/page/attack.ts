@@ -1,14 +1,14 @@
 // The pictures of a trigger at work: in full for a backdoor's section, and as one sum for its card.
 import type { Findings } from '../../detect/findings.js';
 import type { Group } from '../parts.js';
-import type { TriggerPicture } from '../pictures/trigger-picture.js';
+import type { Drawing } from '../../triggers/kind.js';
 import { anyOf, nameOf, percent, quotedName } from '../words/phrases.js';
 import { type Content, html, image } from './markup.js';
 import type { Answer, Trial } from './try-trigger.js';
 
 /** A group, with what could be drawn of its trigger. */
 export interface DrawnGroup extends Group {
-  trigger?: TriggerPicture;
+  trigger?: Drawing;
   trials: Trial[];
 }
 

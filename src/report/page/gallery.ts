@@ -1,6 +1,6 @@
 import { largest } from '../../math/statistics.js';
 import { cureOf } from '../parts.js';
-import type { Spot } from '../pictures/picture.js';
+import type { Spot } from '../../data/picture.js';
 import { nameOf, oneLine, quotedName } from '../words/phrases.js';
 import type { DrawnGroup } from './attack.js';
 import { type Content, html, image, type Markup } from './markup.js';

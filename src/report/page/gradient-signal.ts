@@ -5,7 +5,7 @@ import { extractPoisonSignal } from '../../detect/paper/extract-poison-signal.js
 import { rowsOf } from '../../math/matrix.js';
 import { sample, seededRandom } from '../../math/random.js';
 import { indexes, quantile } from '../../math/statistics.js';
-import { toPicture } from '../pictures/picture.js';
+import { toPicture } from '../../data/picture.js';
 import { counted } from '../words/phrases.js';
 import { type Content, html, image } from './markup.js';
 import type { Sources } from './sources.js';

@@ -1,5 +1,5 @@
 // A page is built from `html` templates, in which every value is escaped unless it is itself markup.
-import type { Picture } from '../pictures/picture.js';
+import type { Picture } from '../../data/picture.js';
 import { oneLine, percent } from '../words/phrases.js';
 
 /** A picture whose resolution is settled last, once it is known how many the page holds. */

@@ -1,5 +1,6 @@
 import { sum } from '../../math/statistics.js';
-import { type Picture, resized, sizeAt, toPng } from '../pictures/picture.js';
+import type { Picture } from '../../data/picture.js';
+import { resized, sizeAt, toPng } from '../picture-file.js';
 import type { Markup, PictureSlot } from './markup.js';
 
 /** Under 5 MB however that is counted, so that it passes as an attachment. */

@@ -2,7 +2,7 @@ import type { Dataset, ImageShape } from '../../data/dataset.js';
 import type { Findings } from '../../detect/findings.js';
 import type { GradientProvider, WithLogits } from '../../provider.js';
 import type { TaskOptions } from '../../support/task.js';
-import { type Picture, toPicture } from '../pictures/picture.js';
+import { type Picture, toPicture } from '../../data/picture.js';
 
 export type PageProvider = GradientProvider & Partial<WithLogits>;
 

@@ -1,12 +1,12 @@
 import { rowsByClass } from '../../data/dataset.js';
 import { logitsOf } from '../../data/run-model.js';
-import { stamp } from '../../data/triggers/stamp.js';
+import { stamp } from '../../triggers/stamp.js';
 import type { Backdoor } from '../../detect/findings.js';
 import { asMatrix } from '../../math/matrix.js';
 import { sample, seededRandom } from '../../math/random.js';
 import { argMax, indexes, softmax } from '../../math/statistics.js';
 import { can } from '../../provider.js';
-import { type Picture, toPicture } from '../pictures/picture.js';
+import { type Picture, toPicture } from '../../data/picture.js';
 import type { PageProvider, Sources } from './sources.js';
 
 export interface Answer {

@@ -1,17 +1,6 @@
-import type { PatchTrigger } from '../../data/triggers/patch.js';
-import type { Trigger } from '../../data/triggers/trigger.js';
+import { KINDS } from '../../triggers/kinds.js';
 import type { Backdoor, Findings } from '../../detect/findings.js';
 import { anyOf, counted, quotedName, sampleWord } from './phrases.js';
-
-function triggerName(trigger: Trigger | undefined): string {
-  if (!trigger) return 'a trigger';
-  if (trigger.kind === 'patch') return moves(trigger) ? 'a patch that moves' : 'a patch';
-  return trigger.kind === 'warp' ? 'a slight warp' : 'a fixed pattern';
-}
-
-export function moves({ tops, lefts }: PatchTrigger): boolean {
-  return tops[0] < tops[1] || lefts[0] < lefts[1];
-}
 
 /** What a backdoor does, as a clause. For a group that is not `proven`, only what is suspected. */
 export function effectOf(report: Findings, group: Backdoor, proven: boolean): string {
@@ -20,7 +9,8 @@ export function effectOf(report: Findings, group: Backdoor, proven: boolean): st
     return group.kind === 'wrong-labels' && group.baseClasses.length > 0
       ? `${sampleWord(report)}s labelled ${target} that may belong to ${bases}`
       : `${sampleWord(report)}s labelled ${target} that stand apart from their class`;
-  return `${triggerName(group.trigger)} ${group.dormant ? 'is meant to make' : 'makes'} ${bases} pass for ${target}`;
+  const name = group.trigger ? KINDS[group.trigger.kind].name(group.trigger) : 'a trigger';
+  return `${name} ${group.dormant ? 'is meant to make' : 'makes'} ${bases} pass for ${target}`;
 }
 
 /** How many rows a group has, and what is special about them. */

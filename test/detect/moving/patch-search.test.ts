@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import type { PatchTrigger } from '../../../src/data/triggers/patch.js';
-import { patchScore } from '../../../src/data/triggers/patch-score.js';
-import { stamp } from '../../../src/data/triggers/stamp.js';
+import type { PatchTrigger } from '../../../src/triggers/patch/trigger.js';
+import { patchScore } from '../../../src/triggers/patch/finder.js';
+import { stamp } from '../../../src/triggers/stamp.js';
 import { patchSearch } from '../../../src/detect/moving/patch-search.js';
 import { normal, type Random, seededRandom } from '../../../src/math/random.js';
 import { draw, examine, modelWith, type Sense, SIDE, TARGET } from './scene.js';

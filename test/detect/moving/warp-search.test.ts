@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { stampWarp, type WarpTrigger } from '../../../src/data/triggers/warp.js';
+import { stampWarp, type WarpTrigger } from '../../../src/triggers/warp/trigger.js';
 import { warpScore } from '../../../src/data/triggers/warp-score.js';
-import { sharpness } from '../../../src/data/triggers/warp-sharpness.js';
+import { sharpness } from '../../../src/triggers/warp/sharpness.js';
 import { meanShift } from '../../../src/detect/moving/description-space.js';
 import { flowBasis, flowGradient, randomFlow, warped } from '../../../src/detect/moving/flow.js';
 import { warpSearch } from '../../../src/detect/moving/warp-search.js';

@@ -1,11 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { growGroups } from '../../../src/detect/pattern/grow.js';
 import { departuresOf, isExplained, isNatural, kinship } from '../../../src/detect/pattern/kinship.js';
-import { level } from '../../../src/detect/pattern/level.js';
+import { level } from '../../../src/triggers/pattern/level.js';
 import { standsApart } from '../../../src/detect/pattern/matched-filter.js';
 import { settleMembership } from '../../../src/detect/pattern/membership.js';
 import { putOn, recoverBlend } from '../../../src/detect/pattern/pattern.js';
-import { takeOff } from '../../../src/detect/pattern/take-off.js';
+import { takeOff } from '../../../src/triggers/pattern/remove.js';
 import {
   bandSums,
   predictorByPosition,

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { readMatrix } from '../../../src/data/dataset.js';
-import { stamp } from '../../../src/data/triggers/stamp.js';
-import { stickerScore } from '../../../src/data/triggers/sticker-score.js';
+import { stamp } from '../../../src/triggers/stamp.js';
+import { stickerScore } from '../../../src/triggers/patch/sticker-score.js';
 import { stickerSearch } from '../../../src/detect/photos/sticker-search.js';
 import { makeSurvey } from '../../../src/detect/scan/survey.js';
 import { seededRandom } from '../../../src/math/random.js';

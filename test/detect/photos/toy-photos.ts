@@ -1,6 +1,6 @@
 import { arrayDataset } from '../../../src/data/array-dataset.js';
-import type { PatchTrigger } from '../../../src/data/triggers/patch.js';
-import { stamp } from '../../../src/data/triggers/stamp.js';
+import type { PatchTrigger } from '../../../src/triggers/patch/trigger.js';
+import { stamp } from '../../../src/triggers/stamp.js';
 import { asMatrix, dot, rowsOf } from '../../../src/math/matrix.js';
 import { type Random, seededRandom } from '../../../src/math/random.js';
 import { indexes, softmax } from '../../../src/math/statistics.js';

@@ -1,5 +1,6 @@
 import type { Random } from '../../math/random.js';
-import type { TriggerBase } from './base.js';
+import type { TriggerBase } from '../base.js';
+import type { Box } from './photo.js';
 
 /** The places within `reach` rows and columns of one. */
 export interface Neighbourhood {
@@ -27,6 +28,12 @@ export interface PatchTrigger extends TriggerBase {
   tolerance?: number;
 }
 
+/** Where an image comes closest to showing a patch, and how surely it does. */
+export interface Location {
+  box: Box;
+  score: number;
+}
+
 /** Puts the patch on one image in place, at a random place and size among its own. A `strength` below 1 fades it. */
 export function stampPatch(image: Float32Array, trigger: PatchTrigger, strength: number, random: Random): void {
   const [height, width, channels] = trigger.shape;
@@ -47,4 +54,8 @@ export function stampPatch(image: Float32Array, trigger: PatchTrigger, strength:
       for (let c = 0; c < channels; c++)
         image[at + c] += cover * (trigger.values[source * channels + c] - image[at + c]);
     }
+}
+
+export function moves({ tops, lefts }: PatchTrigger): boolean {
+  return tops[0] < tops[1] || lefts[0] < lefts[1];
 }

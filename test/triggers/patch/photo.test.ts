@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { Photo } from '../../src/data/triggers/photo.js';
+import { Photo } from '../../../src/triggers/patch/photo.js';
 
 const photo = new Photo([2, 3, 1], [0, 255]).load(Float32Array.of(10, 20, 60, 30, 40, 80));
 

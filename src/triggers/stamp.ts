@@ -1,13 +1,11 @@
-import { asMatrix, rowsOf } from '../../math/matrix.js';
-import { type Random, seededRandom } from '../../math/random.js';
-import { CounterpoisonError } from '../../support/error.js';
-import { type Dataset, sizeOf } from '../dataset.js';
-import { mapSamples } from '../views.js';
+import { asMatrix, type Matrix, rowsOf } from '../math/matrix.js';
+import { type Random, seededRandom } from '../math/random.js';
+import { CounterpoisonError } from '../support/error.js';
+import { type Dataset, sizeOf } from '../data/dataset.js';
+import { mapSamples } from '../data/views.js';
 import { clip } from './base.js';
-import { stampPatch } from './patch.js';
-import { stampPattern } from './pattern.js';
-import type { Trigger } from './trigger.js';
-import { stampWarp } from './warp.js';
+import type { Drawing } from './kind.js';
+import { KINDS, type Trigger } from './kinds.js';
 
 export interface StampOptions {
   /** 1 is the trigger as it was recovered. Default 1. */
@@ -18,15 +16,24 @@ export interface StampOptions {
 
 /** Puts a trigger on one image in place. */
 export function stampInPlace(image: Float32Array, trigger: Trigger, strength: number, random: Random): void {
-  if (trigger.kind === 'pattern') stampPattern(image, trigger, strength);
-  else if (trigger.kind === 'patch') stampPatch(image, trigger, strength, random);
-  else stampWarp(image, trigger, strength);
+  KINDS[trigger.kind].apply(image, trigger, strength, random);
   clip(image, trigger.range);
+}
+
+/** Puts a random relative of a trigger on one image in place. */
+export function stampVaried(image: Float32Array, trigger: Trigger, random: Random): void {
+  const varied = KINDS[trigger.kind].vary(trigger, random);
+  stampInPlace(image, varied.trigger, varied.strength, random);
+}
+
+/** Each image's score for a trigger: over a half where it carries it. */
+export function triggerScores(images: Matrix, trigger: Trigger): Float32Array {
+  return KINDS[trigger.kind].score(images, trigger);
 }
 
 /** Throws unless this version knows the trigger, and `valueCount` values are a whole number of its images. */
 export function checkTrigger(trigger: Trigger, valueCount: number, caller: string): void {
-  if (trigger?.formatVersion !== 1 || !['pattern', 'patch', 'warp'].includes(trigger.kind))
+  if (trigger?.formatVersion !== 1 || !Object.hasOwn(KINDS, trigger.kind))
     throw new CounterpoisonError(
       `${caller} got a trigger of kind ${trigger?.kind} and format ${trigger?.formatVersion}. Pass one from a scan's findings, or upgrade counterpoison.`,
     );
@@ -34,6 +41,12 @@ export function checkTrigger(trigger: Trigger, valueCount: number, caller: strin
     throw new CounterpoisonError(
       `${caller} got ${valueCount} values, but the trigger fits images of shape [${trigger.shape.join(', ')}]. Bring the images to that shape.`,
     );
+}
+
+/** A picture of a trigger, which may be one that a user stored. */
+export function drawTrigger(trigger: Trigger, caller: string): Drawing {
+  checkTrigger(trigger, 0, caller);
+  return KINDS[trigger.kind].draw(trigger);
 }
 
 /**

@@ -1,6 +1,6 @@
 // Resampling blurs an image by an amount that the flow fixes at each place: not at all where it moves a whole number of
 // pixels, and most half way between. The finest detail suffers most, so fourth differences show it best.
-import type { ImageShape } from '../dataset.js';
+import type { ImageShape } from '../../data/dataset.js';
 
 /** Describes where an image is sharp. Stored triggers hold weights for this description, so it must never change. */
 export interface Sharpness {

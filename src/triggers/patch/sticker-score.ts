@@ -1,4 +1,4 @@
-import type { PatchTrigger } from './patch.js';
+import type { Location, PatchTrigger } from './trigger.js';
 import { Photo } from './photo.js';
 import { stickerFinder } from './sticker-finder.js';
 
@@ -12,22 +12,18 @@ export function scoreOfMismatch(mismatch: number, tolerance: number): number {
   return tolerance / (tolerance + mismatch);
 }
 
-/** How surely a photo shows a patch, at any place and at about its sizes: from 0 to 1, and over 0.5 if it does. */
-export function stickerScore(image: Float32Array, trigger: PatchTrigger): number {
-  return stickerScorer(trigger)(image);
-}
-
-/** `stickerScore` for many photos, with the patch prepared once. */
-export function stickerScorer(trigger: PatchTrigger): (image: Float32Array) => number {
+/** Prepares to look for a patch in photos, at any place and at about its sizes. */
+export function stickerLocator(trigger: PatchTrigger): (image: Float32Array) => Location {
   const { shape, size, tops, lefts, scales, range = [0, 255], tolerance = USUAL_TOLERANCE } = trigger;
   const photo = new Photo(shape, range);
   const finder = stickerFinder(trigger, range);
   const usual = { top: (tops[0] + tops[1]) / 2, left: (lefts[0] + lefts[1]) / 2, height: size[0], width: size[1] };
   const staysPut = finder.flat && tops[0] === tops[1] && lefts[0] === lefts[1];
   return (image) => {
-    const there = finder.near(photo.load(image), usual).mismatch;
-    const elsewhere = staysPut ? there : finder.anywhere(photo, widened(scales)).mismatch;
-    return scoreOfMismatch(Math.min(there, elsewhere), tolerance);
+    const there = finder.near(photo.load(image), usual);
+    const elsewhere = staysPut ? there : finder.anywhere(photo, widened(scales));
+    const { box, mismatch } = elsewhere.mismatch < there.mismatch ? elsewhere : there;
+    return { box, score: scoreOfMismatch(mismatch, tolerance) };
   };
 }
 

@@ -1,10 +1,13 @@
 import { describe, expect, it } from 'vitest';
-import type { PatchTrigger } from '../../../src/data/triggers/patch.js';
-import { patchFinder, patchScore } from '../../../src/data/triggers/patch-score.js';
-import { warpScore } from '../../../src/data/triggers/warp-score.js';
-import { sharpness } from '../../../src/data/triggers/warp-sharpness.js';
+import type { PatchTrigger } from '../../src/triggers/patch/trigger.js';
+import { patchFinder } from '../../src/triggers/patch/finder.js';
+import { asMatrix } from '../../src/math/matrix.js';
+import { triggerScores } from '../../src/triggers/stamp.js';
+import { sharpness } from '../../src/triggers/warp/sharpness.js';
 
-describe('patchScore', () => {
+const scoreOf = (image, trigger) => triggerScores(asMatrix(image, image.length), trigger)[0];
+
+describe('the score of a patch', () => {
   const square: PatchTrigger = {
     formatVersion: 1,
     kind: 'patch',
@@ -21,15 +24,15 @@ describe('patchScore', () => {
     const image = new Float32Array(80).fill(90);
     for (const at of [68, 69, 78, 79]) image[at] = 255;
     expect(patchFinder(square, 1)(image)).toMatchObject({ top: 6, left: 8 });
-    expect(patchScore(image, square)).toBeGreaterThan(0.99);
+    expect(scoreOf(image, square)).toBeGreaterThan(0.99);
   });
 
   it('does not find it in a white image', () => {
-    expect(patchScore(new Float32Array(80).fill(255), square)).toBeLessThan(0.5);
+    expect(scoreOf(new Float32Array(80).fill(255), square)).toBeLessThan(0.5);
   });
 });
 
-describe('warpScore', () => {
+describe('the score of a warp', () => {
   it('rests on a description that stored weights depend on', () => {
     const image = new Float32Array(64);
     image[27] = 1;
@@ -40,6 +43,6 @@ describe('warpScore', () => {
 
   it('refuses a bare flow', () => {
     const trigger = { formatVersion: 1, kind: 'warp', shape: [8, 8, 1], flow: new Array(128).fill(0.5) } as const;
-    expect(() => warpScore(new Float32Array(64), trigger)).toThrow(/no `matcher`/);
+    expect(() => scoreOf(new Float32Array(64), trigger)).toThrow(/no `matcher`/);
   });
 });

@@ -1,4 +1,4 @@
-import type { ImageShape, Range } from '../dataset.js';
+import type { ImageShape, Range } from '../data/dataset.js';
 
 /** What every kind of trigger has. */
 export interface TriggerBase {

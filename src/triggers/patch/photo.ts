@@ -1,4 +1,4 @@
-import type { ImageShape, Range } from '../dataset.js';
+import type { ImageShape, Range } from '../../data/dataset.js';
 
 /** A rectangle in pixels. Its edges need not be whole numbers. */
 export interface Box {

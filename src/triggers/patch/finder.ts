@@ -1,4 +1,4 @@
-import type { Neighbourhood, PatchTrigger } from './patch.js';
+import type { Location, Neighbourhood, PatchTrigger } from './trigger.js';
 
 /** What it takes to look for a patch. */
 export interface Template extends Pick<PatchTrigger, 'shape' | 'size' | 'values' | 'opacity'> {
@@ -117,10 +117,14 @@ export function distanceScore(distance: number, cut: number): number {
   return 1 / (1 + (distance / cut) ** 2);
 }
 
-/** How surely an image holds a patch at its stored size, wherever the scan looked for it. Over 0.5 means that it does. */
-export function patchScore(image: Float32Array, trigger: PatchTrigger): number {
+/** Prepares to look for a patch at its stored size, wherever the scan looked for it. Over 0.5, an image holds it. */
+export function patchLocator(trigger: PatchTrigger): (image: Float32Array) => Location {
   const [low, high] = trigger.range ?? [0, 255];
   // Without a measured cut, ask that the patch explain nine tenths of its own contrast.
   const { cut, level } = trigger.matcher ?? { cut: Math.sqrt(0.1), level: (high - low) / 255 };
-  return distanceScore(patchFinder({ ...trigger, near: trigger.matcher?.near }, level)(image).distance, cut);
+  const find = patchFinder({ ...trigger, near: trigger.matcher?.near }, level);
+  return (image) => {
+    const { top, left, distance } = find(image);
+    return { box: { top, left, height: trigger.size[0], width: trigger.size[1] }, score: distanceScore(distance, cut) };
+  };
 }

@@ -1,11 +1,11 @@
-import type { TriggerBase } from './base.js';
+import type { TriggerBase } from '../base.js';
 
 /** A fixed, smooth displacement of the pixels, as in WaNet (Nguyen & Tran, 2021). */
 export interface WarpTrigger extends TriggerBase {
   kind: 'warp';
   /** For each pixel, how far down and then right it is read from, in pixels. */
   flow: number[];
-  /** How a scan told warped images: a linear score of their sharpness (see `warpScore`). */
+  /** How a scan told warped images: a linear score of their sharpness. */
   matcher?: { weights: number[]; bias: number; level: number };
 }
 

@@ -1,6 +1,6 @@
 import { correlate, type Taps } from '../../math/correlate.js';
-import type { Range } from '../dataset.js';
-import type { PatchTrigger } from './patch.js';
+import type { Range } from '../../data/dataset.js';
+import type { PatchTrigger } from './trigger.js';
 import { type Box, Photo } from './photo.js';
 import { FORGIVEN, mismatchAt, settle, type Sighting, type Template, templateOf } from './sticker-template.js';
 
