@@ -29,6 +29,7 @@ export type {
   Tunable,
   Tuned,
   TuningOptions,
+  WithActivations,
   WithFeatures,
   WithFingerprint,
   WithHead,

@@ -31,6 +31,14 @@ export interface WithFeatures {
   features(inputs: Float32Array): Awaitable<Float32Array>;
 }
 
+export interface WithActivations {
+  /**
+   * What the network makes of each input at several depths, from one pass: an array a depth, the shallowest first, with
+   * one row an input. Of a feature map, give each channel's mean and maximum. A network with no maps has one depth.
+   */
+  activations(inputs: Float32Array): Awaitable<Float32Array[]>;
+}
+
 export interface WithTrueGradients {
   /** The input gradient of Σₖ weights[i][k]·logits[i][k] for each input i, at its true size. */
   logitGradients(inputs: Float32Array, weights: Float32Array): Awaitable<Float32Array>;
@@ -97,7 +105,7 @@ export interface Tunable<Model> {
   ): Promise<Tuned<Model>>;
 }
 
-export type Capabilities = WithLogits & WithFeatures & WithTrueGradients & WithFingerprint & WithHead;
+export type Capabilities = WithLogits & WithFeatures & WithActivations & WithTrueGradients & WithFingerprint & WithHead;
 
 /** A provider that also gives the model's answers, as `scan` needs. */
 export type Classifier = GradientProvider & WithLogits & Partial<Capabilities>;

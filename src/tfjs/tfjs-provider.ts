@@ -11,8 +11,9 @@ import type { Upstream } from './engine.js';
 import { fineTune } from './fine-tune.js';
 import { type BaseAndHead, partsOf, tensorsOf, type TfjsModel } from './model.js';
 import { fingerprintNetwork } from './network-fingerprint.js';
-import { featuresOf, headOf } from './network/landmarks.js';
+import { depthsOf, featuresOf, headOf } from './network/landmarks.js';
 import type { Network, Node } from './network/network.js';
+import { poolChannels } from './pool-channels.js';
 
 export interface TfjsProviderOptions extends InputOptions {
   /** One for each class, in the order of the model's outputs. */
@@ -50,7 +51,7 @@ export function tfjsProvider(model: TfjsModel, options: TfjsProviderOptions = {}
     throw new CounterpoisonError(
       `The model has ${classCount} classes, but ${classNames.length} class names. Give one for each of its outputs, in order.`,
     );
-  const [features, cut] = [featuresOf(network), headOf(network)];
+  const [features, depths, cut] = [featuresOf(network), depthsOf(network), headOf(network)];
   const whole = runner(network, [features], model, fastPath);
   const { graph, layers } = partsOf(model);
 
@@ -89,6 +90,10 @@ export function tfjsProvider(model: TfjsModel, options: TfjsProviderOptions = {}
     logitGradients: (inputs, weights) => whole.gradients(inputs, { weights }),
     logits: async (inputs) => (await whole.values(inputs, output))[0],
     features: async (inputs) => (await whole.values(inputs, features))[0],
+    async activations(inputs) {
+      if (depths.length === 0) return whole.values(inputs, features);
+      return (await whole.values(inputs, ...depths)).map((maps, k) => poolChannels(maps, depths[k].shape));
+    },
     async fingerprint() {
       const checksum = new Checksum();
       for (const tensor of tensorsOf(model)) checksum.add(await tensor.data());

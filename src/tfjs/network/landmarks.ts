@@ -1,5 +1,6 @@
 // The places in a network that the defences read, besides its logits.
 import { sizeOf } from '../../data/dataset.js';
+import { indexes } from '../../math/statistics.js';
 import { type Network, type Node, nodesBetween } from './network.js';
 import { pairOf, windowOn } from './window.js';
 
@@ -20,6 +21,18 @@ export function featuresOf({ input, output }: Network): Node {
   if (!last || !isMap(last) || !isMap(source)) return source;
   const window = windowOn(source.shape, pairOf(source.shape), [1, 1], [1, 1], false);
   return { kind: 'meanPool', inputs: [source], shape: [1, 1, source.shape[2]], window };
+}
+
+/** Enough to part the early layers from the late ones. */
+const DEPTHS = 6;
+
+/** Feature maps at evenly spaced depths, after their activation where the graph shows one. */
+export function depthsOf({ input, output }: Network): Node[] {
+  const maps = nodesBetween(input, [output]).filter(isMap);
+  const activated = maps.filter(({ activation }) => activation);
+  const all = activated.length > 1 ? activated : maps.filter((node) => node.activation || mixes(node));
+  const count = Math.min(DEPTHS, all.length);
+  return indexes(count).map((k) => all[Math.round((k * (all.length - 1)) / Math.max(1, count - 1))]);
 }
 
 /** The last feature map and the row that it is pooled or flattened to, where dense layers alone make logits of that. */
