@@ -57,3 +57,6 @@ export { scan, type ScanOptions } from './detect/scan/scan.js';
 export { scanRunner, type RunnerOptions, type ScanResult } from './detect/scan/scan-runner.js';
 export { screen, type Screening } from './detect/screen.js';
 export { splitScan, type ScanJob, type ScanPlan } from './detect/scan/split-scan.js';
+export { READING_VALUES, type Reading, recordedReading } from './data/reading/reading.js';
+export type { Raster } from './data/reading/raster.js';
+export { rasterSamples, type RasterOptions, type Rasters, type Samples } from './data/reading/raster-samples.js';

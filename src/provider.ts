@@ -57,6 +57,8 @@ export interface Head {
   readonly mapShape: readonly [height: number, width: number, channels: number];
   /** How many values the head takes in. */
   readonly embeddingSize: number;
+  /** An empty object, in which a scan leaves its embeddings for the cure. Without it each runs the base anew. */
+  readonly memo?: object;
   /** Runs the base: each input's last feature map, and the head's input that it is pooled or flattened to. */
   embed(inputs: Float32Array): Awaitable<{ maps: Float32Array; embeddings: Float32Array }>;
   logits(embeddings: Float32Array): Awaitable<Float32Array>;

@@ -1,6 +1,7 @@
 // Turns the text of a flag into its value. Commander names the flag and the text in front of each complaint.
 import { readFileSync, statSync } from 'node:fs';
 import { InvalidArgumentError } from 'commander';
+import type { Range } from '../data/dataset.js';
 import type { PreprocessName, Standardisation } from '../tfjs/preprocess.js';
 
 function refuse(remedy: string): never {
@@ -41,13 +42,33 @@ export function imageShape(text: string): number[] {
     : refuse('Give HEIGHTxWIDTH for colour, such as 64x64, or HEIGHTxWIDTHxCHANNELS, such as 28x28x1.');
 }
 
-const PREPROCESS_NAMES: readonly string[] = ['unit', 'signed', 'raw', 'imagenet'] satisfies PreprocessName[];
+export function scale(text: string): Range {
+  const [low, high, ...rest] = text
+    .replace(/−/g, '-')
+    .split(/\.\.|[,:]/)
+    .map(numberOf);
+  return rest.length === 0 && low < high && Number.isFinite(high - low)
+    ? [low, high]
+    : refuse('Give the stored values of black and white, such as 0..1, -1..1 or 0..4095.');
+}
+
+const PREPROCESS_NAMES: readonly string[] = [
+  'unit',
+  'signed',
+  'raw',
+  'imagenet',
+  'caffe',
+  'bgr',
+] satisfies PreprocessName[];
 
 export function preprocess(text: string): PreprocessName | Standardisation {
   if (PREPROCESS_NAMES.includes(text)) return text as PreprocessName;
-  const [mean, deviation, ...rest] = text.split('/').map((list) => list.split(',').map(numberOf));
+  const [mean, deviation, ...rest] = text
+    .replace(/\/bgr$/, '')
+    .split('/')
+    .map((list) => list.split(',').map(numberOf));
   if (rest.length === 0 && mean.every(Number.isFinite) && deviation?.every((value) => value > 0 && value < Infinity))
-    return { mean, deviation };
+    return { mean, deviation, ...(text.endsWith('/bgr') && { bgr: true }) };
   return refuse(
     `Give ${PREPROCESS_NAMES.join(', ')}, or MEAN/DEVIATION for values from 0 to 1, such as 0.49,0.48,0.45/0.25,0.24,0.26.`,
   );

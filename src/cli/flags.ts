@@ -1,6 +1,7 @@
 // Each command's flags. Scripts depend on them, so they are added to and never changed.
 import { type Command, Option } from 'commander';
 import { TRIGGER_NAMES, type TriggerName } from '../attacks/make-trigger.js';
+import { READING_VALUES, type Reading } from '../data/reading/reading.js';
 import type { Findings } from '../detect/findings.js';
 import type { InputFiles } from '../node/open-inputs.js';
 import * as value from './flag-values.js';
@@ -10,7 +11,7 @@ export interface CommonFlags {
   json?: boolean;
 }
 
-export interface DataFlags extends CommonFlags, Pick<InputFiles, 'data' | 'classes' | 'fit' | 'shape'> {
+export interface DataFlags extends CommonFlags, Partial<Reading>, Pick<InputFiles, 'data' | 'classes' | 'shape'> {
   /** What --classes was given, which may name a file that is then an input. */
   classesFile?: string;
 }
@@ -77,15 +78,30 @@ const dataOptions = (): Option[] => [
   new Option('--classes <names>', "names in the order of the model's outputs: a,b,c or a file").argParser(
     value.classNames,
   ),
-  choice('--fit <how>', 'how image files are brought to size', ['stretch', 'crop']),
   new Option('--shape <HxWxC>', 'the size of the images, where no model fixes it').argParser(value.imageShape),
+  ...readingOptions().map((option) =>
+    option.helpGroup('How training read the data (default: as the model fits it best):'),
+  ),
+];
+
+const readingOptions = (): Option[] => [
+  choice('--resize <how>', 'how image files change size', READING_VALUES.resize),
+  choice('--fit <how>', 'how those of other proportions reach the size', READING_VALUES.fit),
+  choice('--exif <how>', 'whether they are turned as their tag says', READING_VALUES.exif),
+  choice('--alpha <how>', 'what becomes of transparency', READING_VALUES.alpha),
+  new Option('--bit-depth <n>', 'the bits in use in 16-bit images').argParser(value.wholeNumber(1)),
+  new Option('--scale <low..high>', 'black and white in an array or a float image').argParser(value.scale),
+  new Option('--transpose', "exchange each image's rows and columns"),
+  new Option('--no-transpose', 'leave them as they are'),
+  choice('--class-order <how>', 'how classes named by digits are numbered', READING_VALUES.classOrder),
 ];
 
 const modelOptions = (): Option[] => [
   file('--head <path>', "a second model that takes --model's output"),
-  new Option('--preprocess <how>', 'unit, signed, raw, imagenet or MEAN/DEVIATION (default: detected)').argParser(
-    value.preprocess,
-  ),
+  new Option(
+    '--preprocess <how>',
+    'unit, signed, raw, imagenet, caffe, bgr or MEAN/DEVIATION (default: detected)',
+  ).argParser(value.preprocess),
   ...dataOptions(),
   new Option('--report <file.html>', 'write a page with the evidence, and the triggers beside it').argParser(
     value.pageFile,

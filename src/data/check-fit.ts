@@ -3,7 +3,11 @@ import { CounterpoisonError } from '../support/error.js';
 import { type Dataset, usableRows } from './dataset.js';
 
 /** Throws unless the data has rows, and its shape, range and labels are ones that the provider takes. */
-export function checkFit(provider: GradientProvider, data: Dataset, caller: string): void {
+export function checkFit(
+  provider: Pick<GradientProvider, 'classCount' | 'inputShape' | 'inputRange'>,
+  data: Dataset,
+  caller: string,
+): void {
   const { classCount, inputShape, inputRange } = provider;
   const refuse = (problem: string): never => {
     throw new CounterpoisonError(`${caller}: ${problem}`);

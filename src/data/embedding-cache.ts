@@ -1,4 +1,5 @@
 // A pretrained base costs a thousand times what its head does, so scan and cure share what it made of each image.
+import { LRUCache } from 'lru-cache';
 import { asMatrix, dot, fromRows, type Matrix, pickRows, rowOf, rowsOf, zeros } from '../math/matrix.js';
 import { argMax, indexes } from '../math/statistics.js';
 import { can, type Classifier, type Head, type WithHead } from '../provider.js';
@@ -17,19 +18,25 @@ interface Entry {
   evidence: Float32Array;
 }
 
-/** 128 MB of embeddings. Past that the oldest are forgotten. */
-const MOST_VALUES = 2 ** 25;
+/** Past this, the embeddings that were used longest ago are forgotten. */
+const MOST_BYTES = 2 ** 27;
 
-/** Keyed by the weights and by an image's values, so a hit is what the base would give. It goes with its head. */
-const stores = new WeakMap<Head, { weights: string; entries: Map<string, Entry> }>();
+/** Keyed by the weights and by an image's values, so a hit is what the base would give. */
+interface Store {
+  weights?: string;
+  entries?: LRUCache<string, Entry>;
+}
 
-/** The cache of a provider's base. Providers that state a fingerprint keep it from one call to the next. */
+/** The cache of a provider's base. It lasts from one call to the next if the provider has a fingerprint, and its head a `memo`. */
 export async function embeddingCache(provider: Classifier & WithHead): Promise<EmbeddingCache> {
   const { head, classCount } = provider;
   const weights = await provider.fingerprint?.();
-  const known = stores.get(head);
-  const entries = known && known.weights === weights ? known.entries : new Map<string, Entry>();
-  if (weights !== undefined) stores.set(head, { weights, entries });
+  const store: Store = (weights !== undefined && head.memo) || {};
+  if (!store.entries || store.weights !== weights) {
+    const sizeCalculation = ({ embedding, evidence }: Entry): number => embedding.byteLength + evidence.byteLength;
+    Object.assign(store, { weights, entries: new LRUCache({ maxSize: MOST_BYTES, sizeCalculation }) });
+  }
+  const entries = store.entries!;
 
   async function look(images: Matrix): Promise<Entry[]> {
     const keys = rowsOf(images).map((image) => new Checksum().add(image).toString());
@@ -39,7 +46,6 @@ export async function embeddingCache(provider: Classifier & WithHead): Promise<E
       (await runBase(head, classCount, pickRows(images, missing))).forEach((entry, i) => {
         found[missing[i]] = entry;
         entries.set(keys[missing[i]], entry);
-        if (entries.size * head.embeddingSize > MOST_VALUES) entries.delete(entries.keys().next().value!);
       });
     return found as Entry[];
   }

@@ -1,8 +1,9 @@
 import { sizeOf } from '../data/dataset.js';
+import { type Reading, readingIn } from '../data/reading/reading.js';
 import { CounterpoisonError } from '../support/error.js';
 import type { TaskOptions } from '../support/task.js';
 import { shapeFor } from '../tfjs/build-network.js';
-import { detectPreprocess } from '../tfjs/detect-preprocess.js';
+import { chooseReading, type ChosenReading, likelyReading, type Start } from '../tfjs/choose-reading.js';
 import type { TfjsModel } from '../tfjs/model.js';
 import type { PreprocessName, Standardisation } from '../tfjs/preprocess.js';
 import { type TfjsProvider, tfjsProvider } from '../tfjs/tfjs-provider.js';
@@ -10,26 +11,25 @@ import { type Backend, type BackendOptions, useBackend } from './backend.js';
 import { loadDataset, type LoadedDataset } from './datasets/load-dataset.js';
 import { type LoadedModel, loadModel } from './load-model.js';
 
-/** A model and its training data as plain data, from which another thread or machine can open the same. */
-export interface InputFiles extends BackendOptions {
+/** A model and its training data as plain data, from which another thread or machine can open the same. Any part of the reading that it leaves out is chosen by the model's fit. */
+export interface InputFiles extends BackendOptions, Partial<Reading> {
   /** A model.json, its folder, or a zip of it. */
   model: string;
   /** A second model that takes the first one's output. */
   head?: string;
   data: string;
-  /** Default: for images, the one that `detectPreprocess` finds. */
+  /** Default: for images, the one that `chooseReading` finds. */
   preprocess?: PreprocessName | Standardisation;
   /** The class names in the order of the model's outputs. Default: those in its metadata.json. */
   classes?: readonly string[];
-  /** Default: `crop` for a Teachable Machine model, which was trained so, and otherwise `stretch`. */
-  fit?: 'stretch' | 'crop';
   /** The shape of one sample. Default: the model's or, if it takes any size or flat rows, the data's own. */
   shape?: readonly number[];
   /** @internal What an earlier load found, which spares decoding every image again. */
   unreadable?: LoadedDataset['unreadable'];
 }
 
-export interface Inputs extends Pick<LoadedModel, 'model' | 'metadata'> {
+export interface Inputs
+  extends Pick<LoadedModel, 'model' | 'metadata'>, Pick<ChosenReading<LoadedDataset>, 'chosen' | 'accuracy'> {
   provider: TfjsProvider;
   data: LoadedDataset;
   backend: Backend;
@@ -37,12 +37,6 @@ export interface Inputs extends Pick<LoadedModel, 'model' | 'metadata'> {
   settled: InputFiles;
   /** Every file that the model was read from. */
   modelFiles: readonly string[];
-  /** Where the preprocessing was detected: the model's accuracy with it, on a sample. */
-  detectedAccuracy?: number;
-}
-
-export function defaultFit(metadata: LoadedModel['metadata']): 'stretch' | 'crop' {
-  return metadata?.tmVersion === undefined ? 'stretch' : 'crop';
 }
 
 /** The shape to read the data at: the one given, unless the model fixes another. */
@@ -55,38 +49,34 @@ export function settleShape(model: TfjsModel, file: string, given: InputFiles['s
   return given ?? fixed;
 }
 
-/** Starts a backend, and opens a model and its data. The model is the caller's to dispose. */
-export async function openInputs(files: InputFiles, options: TaskOptions = {}): Promise<Inputs> {
+/**
+ * Starts a backend, and opens a model and its data under the reading that the model fits best. The model is the
+ * caller's to dispose.
+ */
+export async function openInputs(files: InputFiles, options: TaskOptions & { start?: Start } = {}): Promise<Inputs> {
+  const { start, ...task } = options;
   const backend = await useBackend(files);
   const { model, metadata, classNames, files: modelFiles } = await loadModel(files.model, { head: files.head });
   try {
-    const { classes = classNames, fit = defaultFit(metadata), unreadable } = files;
+    const { classes = classNames, preprocess, unreadable } = files;
     const shape = settleShape(model, files.model, files.shape);
     // Refuses a model, names or a preprocessing that cannot be used, before the data is read.
-    const first =
-      shape && tfjsProvider(model, { preprocess: files.preprocess, classNames: classes, inputShape: shape });
-    const classCount = first?.classCount;
-    const data = await loadDataset(files.data, { ...options, shape, classes, classCount, fit, unreadable });
-    const detected = !files.preprocess && data.range ? await detectPreprocess(model, data, options) : undefined;
-    const preprocess = files.preprocess ?? detected?.preprocess;
-    return {
-      model,
-      metadata,
-      modelFiles,
-      provider: tfjsProvider(model, { preprocess, classNames: classes, inputShape: data.shape }),
-      data,
-      backend,
-      settled: {
-        ...files,
-        backend: backend.name,
-        preprocess,
-        classes,
-        fit,
-        shape: data.shape,
-        unreadable: data.unreadable,
-      },
-      detectedAccuracy: detected?.accuracy,
+    const classCount = shape && tfjsProvider(model, { preprocess, classNames: classes, inputShape: shape }).classCount;
+    const likely = { ...likelyReading(metadata), ...readingIn(start ?? {}) };
+    const loading = { ...task, ...readingIn(files), shape, classes, classCount, likely, unreadable };
+    const loaded = await loadDataset(files.data, loading);
+    const choice = await chooseReading(model, loaded, { ...task, preprocess, classNames: classes, metadata, start });
+    const { provider, data, reading, chosen, accuracy } = choice;
+    const settled: InputFiles = {
+      ...files,
+      ...reading,
+      backend: backend.name,
+      preprocess: choice.preprocess,
+      classes,
+      shape: data.shape,
+      unreadable: data.unreadable,
     };
+    return { model, metadata, modelFiles, provider, data, backend, settled, chosen, accuracy };
   } catch (error) {
     model.dispose();
     throw error;

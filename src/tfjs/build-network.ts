@@ -10,7 +10,7 @@ import type { Network, Node } from './network/network.js';
 import { type Preprocess, preprocessed } from './preprocess.js';
 
 export interface InputOptions {
-  /** Default: none, so that values reach the model unchanged. */
+  /** Default: none, so that values reach the model unchanged. A scan or a cure refuses bytes that the model is not made for. */
   preprocess?: Preprocess;
   /** The range of the data's values, which `preprocess` maps from. Default `[0, 255]`. */
   inputRange?: Range;

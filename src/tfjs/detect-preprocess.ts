@@ -2,14 +2,15 @@ import { checkFit } from '../data/check-fit.js';
 import { type Dataset, readMatrix, rowsByClass, sizeOf } from '../data/dataset.js';
 import { findLabelOrder } from '../data/label-order.js';
 import { logitsOf } from '../data/run-model.js';
-import { type Matrix, rowsOf } from '../math/matrix.js';
+import { rowsOf } from '../math/matrix.js';
 import { sample, seededRandom } from '../math/random.js';
 import { argMax, mean, sum } from '../math/statistics.js';
 import { CounterpoisonError } from '../support/error.js';
 import { checkpoint, type TaskOptions } from '../support/task.js';
+import type { InputOptions } from './build-network.js';
 import type { TfjsModel } from './model.js';
 import { normDrift } from './norm-drift.js';
-import type { PreprocessName } from './preprocess.js';
+import type { Preprocess, PreprocessName } from './preprocess.js';
 import { tfjsProvider } from './tfjs-provider.js';
 
 export interface PreprocessFit {
@@ -18,12 +19,26 @@ export interface PreprocessFit {
   accuracy: number;
 }
 
+/** The model's answers for a sample under one preprocessing. */
+export interface Trial<P> {
+  preprocess: P;
+  rows: number[];
+  answers: number[];
+  /** As in {@link PreprocessFit}. */
+  accuracy: number;
+  /** The output of each label, where they are in another order. */
+  outputs?: number[];
+  /** 1 for each row that gets its label's output, in that order. */
+  right: number[];
+}
+
 /** About 320 small images or 40 photos: enough, as every candidate is tried on the same ones. */
 const [MOST_ROWS, MOST_VALUES, FEWEST_ROWS] = [320, 6e6, 24];
 
 /**
  * Tries the usual kinds of preprocessing on a sample, and gives the one that the model fits best, with all that were
- * `tried`, best first. A low `accuracy` means that none fits, or that the labels are in another order.
+ * `tried`, best first. A low `accuracy` means that none fits, or that the labels are in another order. `chooseReading`
+ * settles the rest of the way from the files to the model as well.
  *
  * @example const provider = tfjsProvider(model, { preprocess: (await detectPreprocess(model, data)).preprocess });
  */
@@ -36,52 +51,70 @@ export async function detectPreprocess(
     throw new CounterpoisonError(
       'detectPreprocess needs data with a range, such as [0, 255], and this has none. Give it one, or pass no preprocess.',
     );
-  const names: PreprocessName[] = [
-    'unit',
-    'signed',
-    'raw',
-    ...(data.shape.at(-1) === 3 ? (['imagenet'] as const) : []),
-  ];
-  const providers = names.map((preprocess) =>
-    tfjsProvider(model, { preprocess, inputRange: data.range, inputShape: data.shape }),
-  );
-  checkFit(providers[0], data, 'detectPreprocess');
+  checkFit(tfjsProvider(model, { inputShape: data.shape }), data, 'detectPreprocess');
+  const trials = await rankPreprocessings(model, data, usualPreprocessings(data), options);
+  const tried = trials.map(({ preprocess, accuracy }) => ({ preprocess, accuracy }));
+  return { ...tried[0], tried };
+}
 
-  const classes = rowsByClass(data, providers[0].classCount).filter((rows) => rows.length > 0);
+/** The commonest first. */
+export function usualPreprocessings({ shape }: Dataset): PreprocessName[] {
+  const colour: PreprocessName[] = shape.length === 3 ? ['imagenet', 'caffe'] : ['imagenet'];
+  return ['unit', 'signed', 'raw', ...(shape.at(-1) === 3 ? colour : [])];
+}
+
+/** Tries each candidate on one sample, and ranks them, best first. */
+export async function rankPreprocessings<P extends Preprocess>(
+  model: TfjsModel,
+  data: Dataset,
+  candidates: readonly P[],
+  options: TaskOptions,
+): Promise<Trial<P>[]> {
+  const inputsUnder = (preprocess: P): InputOptions => ({ preprocess, inputRange: data.range, inputShape: data.shape });
+  const providers = candidates.map((preprocess) => tfjsProvider(model, inputsUnder(preprocess)));
+  const { classCount } = providers[0];
+  const classes = rowsByClass(data, classCount).filter((rows) => rows.length > 0);
   const count = Math.max(FEWEST_ROWS, Math.min(MOST_ROWS, Math.floor(MOST_VALUES / sizeOf(data.shape))));
   const random = seededRandom(options.seed);
   const even = classes.flatMap((rows) => sample(rows, Math.ceil(count / classes.length), random));
   const rows = sample(even, count, random).sort((a, b) => a - b);
   const [samples, labels] = [await readMatrix(data, rows), rows.map((row) => data.labels[row])];
 
-  const fits = [];
+  const trials: (Trial<P> & { drift: number })[] = [];
   for (const [i, provider] of providers.entries()) {
-    fits.push({ preprocess: names[i], drift: 0, ...judge(await logitsOf(provider, samples, options), labels) });
-    await checkpoint(options, { stage: 'Finding the preprocessing', done: i + 1, total: names.length });
+    const answers = rowsOf(await logitsOf(provider, samples, options)).map(argMax);
+    const outputs = findLabelOrder(answers, labels, classCount)?.outputs;
+    const accuracy = mean(answers.map((answer, k) => Number(answer === labels[k])));
+    const right = answers.map((answer, k) => Number(answer === (outputs?.[labels[k]] ?? labels[k])));
+    trials.push({ preprocess: candidates[i], rows, answers, accuracy, outputs, right, drift: 0 });
+    await checkpoint(options, { stage: 'Finding the preprocessing', done: i + 1, total: candidates.length });
   }
   // Only answers count, not confidence: inputs that are too large make a model surer. Of candidates that answer
   // equally well, the model's BatchNorm picks one, or else the commonest stays first.
-  const ranked = fits.toSorted((a, b) => sum(b.right) - sum(a.right));
-  const tied = fits.filter(({ right }) => !isWorse(right, ranked[0].right));
-  for (const fit of tied.length > 1 ? tied : [])
-    fit.drift = await normDrift(
-      model,
-      { preprocess: fit.preprocess, inputRange: data.range, inputShape: data.shape },
-      samples,
-    );
-  const order = new Set([...tied.sort((a, b) => a.drift - b.drift), ...ranked]);
-  const tried = [...order].map(({ preprocess, accuracy }) => ({ preprocess, accuracy }));
-  return { ...tried[0], tried };
+  const ranked = trials.toSorted((a, b) => sum(b.right) - sum(a.right));
+  const tied = trials.filter(({ right }) => !isWorse(right, ranked[0].right));
+  for (const trial of tied.length > 1 ? tied : [])
+    trial.drift = await normDrift(model, inputsUnder(trial.preprocess), samples);
+  return [...new Set([...tied.sort((a, b) => a.drift - b.drift), ...ranked])];
 }
 
-/** `right` is 1 for each sample that gets its label's output, also where the labels are in another order. */
-function judge(logits: Matrix, labels: number[]): { accuracy: number; right: number[] } {
-  const answers = rowsOf(logits).map(argMax);
-  const outputs = findLabelOrder(answers, labels, logits.columns)?.outputs;
-  return {
-    accuracy: mean(answers.map((answer, i) => Number(answer === labels[i]))),
-    right: answers.map((answer, i) => Number(answer === (outputs?.[labels[i]] ?? labels[i]))),
-  };
+/** Whether the model gets halfway from guessing to perfect, as one does that was trained on these rows. */
+export function fits({ right }: Trial<unknown>, classCount: number): boolean {
+  return mean(right) >= (1 + 1 / classCount) / 2;
+}
+
+/** Throws if a model that is to be given bytes unchanged was trained on another scale. */
+export async function checkUnscaled(
+  model: TfjsModel,
+  data: Dataset,
+  classCount: number,
+  options: TaskOptions,
+): Promise<void> {
+  const [best] = await rankPreprocessings(model, data, usualPreprocessings(data), options);
+  if (best.preprocess !== 'raw' && fits(best, classCount))
+    throw new CounterpoisonError(
+      `The provider has no preprocess, so the model gets values from 0 to 255, but it seems to take '${best.preprocess}' ones. Pass preprocess: '${best.preprocess}' to tfjsProvider, or 'raw' if it was trained on 0 to 255, or let chooseReading make the provider.`,
+    );
 }
 
 /** Whether a candidate trails the best by over one standard error of the samples on which they differ (McNemar). */

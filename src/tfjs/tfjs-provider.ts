@@ -1,5 +1,6 @@
 import type { LayersModel } from '@tensorflow/tfjs-layers';
-import { type ImageShape, sizeOf } from '../data/dataset.js';
+import { checkFit } from '../data/check-fit.js';
+import { type Dataset, type ImageShape, sizeOf } from '../data/dataset.js';
 import { Checksum } from '../data/fingerprint.js';
 import type { Capabilities, GradientProvider, Head, Tunable, WithHead } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
@@ -7,12 +8,13 @@ import { buildNetwork, type InputOptions } from './build-network.js';
 import { checkBatch } from './check-batch.js';
 import { engineFor } from './choose-engine.js';
 import { copyModel } from './copy-model.js';
+import { checkUnscaled } from './detect-preprocess.js';
 import type { Upstream } from './engine.js';
 import { fineTune } from './fine-tune.js';
 import { type BaseAndHead, partsOf, tensorsOf, type TfjsModel } from './model.js';
 import { fingerprintNetwork } from './network-fingerprint.js';
 import { depthsOf, featuresOf, headOf } from './network/landmarks.js';
-import type { Network, Node } from './network/network.js';
+import { isVariable, type Network, type Node, nodesBetween } from './network/network.js';
 import { poolChannels } from './pool-channels.js';
 
 export interface TfjsProviderOptions extends InputOptions {
@@ -54,12 +56,14 @@ export function tfjsProvider(model: TfjsModel, options: TfjsProviderOptions = {}
   const [features, depths, cut] = [featuresOf(network), depthsOf(network), headOf(network)];
   const whole = runner(network, [features], model, fastPath);
   const { graph, layers } = partsOf(model);
+  const checked = new WeakSet<Dataset>();
 
   function headAt({ map, embedding }: { map: Node; embedding: Node }): Head {
     const top = runner({ input: embedding, output }, [], model, fastPath);
     return {
       mapShape: map.shape as ImageShape,
       embeddingSize: sizeOf(embedding.shape),
+      memo: {},
       embed: (inputs) => whole.values(inputs, map, embedding).then(([maps, embeddings]) => ({ maps, embeddings })),
       logits: async (embeddings) => (await top.values(embeddings, output))[0],
       logitGradients: (embeddings, weights) => top.gradients(embeddings, { weights }),
@@ -98,6 +102,14 @@ export function tfjsProvider(model: TfjsModel, options: TfjsProviderOptions = {}
       const checksum = new Checksum();
       for (const tensor of tensorsOf(model)) checksum.add(await tensor.data());
       return checksum.toString();
+    },
+    async checkData(data, task = {}) {
+      if (preprocess !== undefined || data.range?.join() !== '0,255' || checked.has(data)) return;
+      checkFit({ classCount, inputShape: input.shape }, data, 'tfjsProvider');
+      // A model that begins with a Rescaling of its own says what it takes.
+      const [first] = nodesBetween(input, [output]);
+      if (first.kind !== 'norm' || isVariable(first.gamma)) await checkUnscaled(model, data, classCount, task);
+      checked.add(data);
     },
     networkFingerprint: () => fingerprintNetwork(buildNetwork(model, options, true)),
     ...(cut && { head: headAt(cut) }),

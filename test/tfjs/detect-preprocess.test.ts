@@ -33,7 +33,7 @@ it.each([
   const model = expecting(scale, offset);
   const found = await detectPreprocess(model, dataset());
   expect(found).toMatchObject({ preprocess, accuracy: 1 });
-  expect(found.tried).toHaveLength(4);
+  expect(found.tried).toHaveLength(5);
   const floats = dataset({ values: pixels.map((value) => value / 255), range: [0, 1] });
   expect((await detectPreprocess(model, floats)).preprocess).toBe(preprocess);
   const turned = dataset({ labels: labels.map((label) => (label + 1) % 3) });

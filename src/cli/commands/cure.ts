@@ -3,19 +3,19 @@ import { join } from 'node:path';
 import type { CureReport } from '../../cure/cure-report.js';
 import { neutralize } from '../../cure/neutralize.js';
 import { reportNotTunable } from '../../cure/not-tunable.js';
-import { checkTestSet } from '../../cure/plan.js';
+import { checkTestSet, matchClasses } from '../../cure/plan.js';
 import { fingerprintData } from '../../data/fingerprint.js';
 import type { Findings } from '../../detect/findings.js';
-import { loadDataset, type LoadedDataset } from '../../node/datasets/load-dataset.js';
+import { loadAlike } from '../../node/datasets/load-alike.js';
+import type { LoadedDataset } from '../../node/datasets/load-dataset.js';
 import { checkMendable } from '../../node/output/mended-folder.js';
-import { type Inputs, openInputs } from '../../node/open-inputs.js';
-import { preprocessText, scanInputs, threadsFor } from '../../node/pool/scan-files.js';
+import type { Inputs } from '../../node/open-inputs.js';
+import { scanInputs } from '../../node/pool/scan-files.js';
 import { htmlReport, readReport } from '../../report/index.js';
 import { CounterpoisonError } from '../../support/error.js';
 import type { TfjsProvider } from '../../tfjs/tfjs-provider.js';
 import { announceInputs, announceUnreadable } from '../announce.js';
 import { cureExitCode } from '../exit-codes.js';
-import * as value from '../flag-values.js';
 import type { CureFlags } from '../flags.js';
 import { checkOutputs, namedInputs, type Reads } from '../output/check-outputs.js';
 import { mendedOutputs, mendedTargets } from '../output/mended-files.js';
@@ -23,6 +23,7 @@ import { fillCureFolder, pageOutputs, pageTargets } from '../output/report-files
 import type { Target } from '../output/target.js';
 import { type Filled, writeOutputs } from '../output/write-outputs.js';
 import type { Terminal } from '../terminal.js';
+import { openForCure } from './open-for-cure.js';
 import { show } from './scan.js';
 
 export async function cureCommand(flags: CureFlags, terminal: Terminal): Promise<number> {
@@ -37,7 +38,7 @@ export async function cureCommand(flags: CureFlags, terminal: Terminal): Promise
   const { method = stored?.method === 'paper' ? 'paper' : 'default' } = flags;
   if (method === 'paper' && layers === 'head')
     throw new CounterpoisonError('--layers head needs the default method: the published one tunes every layer.');
-  const { inputs, test, reads } = await open({ ...flags, method }, stored, targets, terminal);
+  const { inputs, findings: reused, test, reads } = await open({ ...flags, method }, stored, targets, terminal);
   const { provider, data, metadata } = inputs;
   const headOnly = 'base' in inputs.model;
   if (headOnly)
@@ -45,7 +46,7 @@ export async function cureCommand(flags: CureFlags, terminal: Terminal): Promise
       `${flags.model} is a graph model and stays as it is. The cured head goes to ${join(flags.out, 'head')}.`,
     );
 
-  const findings = stored ?? (await scanInputs(inputs, { ...task, method, workers }));
+  const findings = reused ?? (await scanInputs(inputs, { ...task, method, workers }));
   const cured = isTunable(provider)
     ? await neutralize(provider, data, { ...task, findings, method, layers, test })
     : undefined;
@@ -88,23 +89,9 @@ async function open(
   stored: Findings | undefined,
   targets: Target[],
   terminal: Terminal,
-): Promise<{ inputs: Inputs; test?: LoadedDataset; reads: Reads }> {
+): Promise<{ inputs: Inputs; findings?: Findings; test?: LoadedDataset; reads: Reads }> {
   const task = { seed: flags.seed, onProgress: terminal.onProgress };
-  // Stored findings hold only for the data as their scan read it.
-  const { preprocess: scannedWith, fit: scannedFit } = stored?.settings ?? {};
-  const { model, head, classes, backend, shape } = flags;
-  const { preprocess = typeof scannedWith === 'string' ? value.preprocess(scannedWith) : undefined } = flags;
-  // The fingerprints do not cover it, and under another one the model is another classifier.
-  if (preprocess && typeof scannedWith === 'string' && preprocessText(preprocess) !== scannedWith)
-    throw new CounterpoisonError(
-      `--findings ${flags.findings} were made with --preprocess ${scannedWith}, not ${preprocessText(preprocess)}. Leave out --findings to scan again, or leave out --preprocess.`,
-    );
-  const { fit = scannedFit === 'crop' || scannedFit === 'stretch' ? scannedFit : undefined } = flags;
-  const threads = stored ? undefined : threadsFor(flags.method);
-  const inputs = await openInputs(
-    { model, head, data: flags.data, preprocess, classes, fit, shape, backend, threads },
-    task,
-  );
+  const { inputs, findings } = await openForCure(flags, stored, terminal);
   const { provider, data, settled } = inputs;
   announceInputs(inputs, terminal);
 
@@ -112,8 +99,14 @@ async function open(
   let test: LoadedDataset | undefined;
   if (flags.test) {
     // The training set's names, so that a test folder that lacks a class keeps the others' numbers.
-    const like = { shape: provider.inputShape, classes: settled.classes ?? data.classNames, fit: settled.fit };
-    test = await loadDataset(flags.test, { ...task, ...like, classCount: provider.classCount, split: 'test' });
+    const like = { shape: provider.inputShape, classes: settled.classes ?? data.classNames };
+    const loaded = await loadAlike(flags.test, settled, {
+      ...task,
+      ...like,
+      classCount: provider.classCount,
+      split: 'test',
+    });
+    test = { ...loaded, ...matchClasses(provider, data, loaded) };
     announceUnreadable(test, terminal);
     checkTestSet(provider, data, test);
     if (test.length === data.length && (await fingerprintData(test, task)) === (await fingerprintData(data, task)))
@@ -126,10 +119,10 @@ async function open(
   checkOutputs(targets, reads);
   if (flags.mended) checkMendable(data);
   if (!isTunable(provider))
-    terminal.say(`warning: ${model} cannot be fine-tuned, so ${flags.out} will hold the reports and no model.`);
+    terminal.say(`warning: ${flags.model} cannot be fine-tuned, so ${flags.out} will hold the reports and no model.`);
   else if (flags.layers === 'head' && !provider.head)
     throw new CounterpoisonError(
-      `--layers head needs a convolutional base with dense layers on top, and ${model} is not built so. Pass --layers all.`,
+      `--layers head needs a convolutional base with dense layers on top, and ${flags.model} is not built so. Pass --layers all.`,
     );
-  return { inputs, test, reads };
+  return { inputs, findings, test, reads };
 }

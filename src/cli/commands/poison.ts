@@ -2,7 +2,9 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { plantAttack } from '../../attacks/plant-attack.js';
 import { className, type Dataset } from '../../data/dataset.js';
+import { readingIn } from '../../data/reading/reading.js';
 import { loadDataset } from '../../node/datasets/load-dataset.js';
+import { loadAlike } from '../../node/datasets/load-alike.js';
 import { triggerPng } from '../../report/index.js';
 import { CounterpoisonError } from '../../support/error.js';
 import { announceUnreadable } from '../announce.js';
@@ -14,15 +16,15 @@ import { writeOutputs } from '../output/write-outputs.js';
 import type { Terminal } from '../terminal.js';
 
 export async function poisonCommand(flags: PoisonFlags, terminal: Terminal): Promise<number> {
-  const { trigger, share, keepLabels, shape, classes, fit, seed, force = false } = flags;
+  const { trigger, share, keepLabels, shape, classes, seed, force = false } = flags;
   const { onProgress } = terminal;
   const out: Target = { flag: '--out', path: flags.out, kind: 'folder', force };
   const paths = namedInputs(flags);
   checkOutputs([out], { paths });
 
-  const data = await loadDataset(flags.data, { shape, classes, fit, onProgress });
-  const like = { shape: data.shape, classes: data.classNames, fit, onProgress };
-  const test = flags.test ? await loadDataset(flags.test, { ...like, split: 'test' }) : undefined;
+  const data = await loadDataset(flags.data, { ...readingIn(flags), shape, classes, onProgress });
+  const like = { shape: data.shape, classes: data.classNames, onProgress };
+  const test = flags.test ? await loadAlike(flags.test, data.reading!, { ...like, split: 'test' }) : undefined;
   const sets = [{ path: flags.data, data }, ...(test ? [{ path: flags.test!, data: test }] : [])];
   checkOutputs([out], { paths, sets });
   for (const set of sets) announceUnreadable(set.data, terminal);

@@ -1,4 +1,5 @@
 import { writeFile } from 'node:fs/promises';
+import { readingIn } from '../../data/reading/reading.js';
 import type { Findings } from '../../detect/findings.js';
 import { openInputs } from '../../node/open-inputs.js';
 import { scanInputs, threadsFor } from '../../node/pool/scan-files.js';
@@ -43,10 +44,13 @@ async function openAndScan(
   targets: Target[],
   terminal: Terminal,
 ): Promise<Scanned> {
-  const { model, head, data, preprocess, classes, fit, shape, backend, method, workers, seed } = flags;
+  const { model, head, data, preprocess, classes, shape, backend, method, workers, seed } = flags;
   const task = { seed, onProgress: terminal.onProgress };
   const threads = threadsFor(method);
-  const inputs = await openInputs({ model, head, data, preprocess, classes, fit, shape, backend, threads }, task);
+  const inputs = await openInputs(
+    { model, head, data, preprocess, classes, shape, backend, threads, ...readingIn(flags) },
+    task,
+  );
   const reads: Reads = {
     paths: [...namedInputs(flags), ...inputs.modelFiles],
     sets: [{ path: flags.data, data: inputs.data }],

@@ -1,10 +1,13 @@
 import type { Dataset } from '../../data/dataset.js';
+import { readingIn } from '../../data/reading/reading.js';
+import { brightening, reread } from '../../data/reading/reread.js';
 import type { Findings } from '../../detect/findings.js';
 import { useBackend } from '../../node/backend.js';
 import { loadDataset } from '../../node/datasets/load-dataset.js';
 import { loadModel } from '../../node/load-model.js';
-import { defaultFit, type Inputs, settleShape } from '../../node/open-inputs.js';
+import { type Inputs, settleShape } from '../../node/open-inputs.js';
 import { scanHere, withSettings } from '../../node/pool/scan-files.js';
+import { likelyReading } from '../../tfjs/choose-reading.js';
 import { type StockModelOptions, trainStockModel } from '../../tfjs/train-stock-model.js';
 import { announceBackend, announceUnreadable } from '../announce.js';
 import type { ScanFlags } from '../flags.js';
@@ -30,9 +33,11 @@ export async function trainAndScan(flags: ScanFlags, targets: Target[], terminal
   const loaded = flags.base ? await loadModel(flags.base) : undefined;
   const base = loaded?.model as StockModelOptions['base'];
   // The base's own class names are those of another job.
-  const { classes, fit = defaultFit(loaded?.metadata) } = flags;
+  const { classes } = flags;
   const shape = base ? settleShape(base, flags.base!, flags.shape) : flags.shape;
-  const data = await loadDataset(flags.data, { ...task, shape, classes, fit, longestSide: LONGEST_SIDE });
+  const reading = { ...likelyReading(loaded?.metadata), ...readingIn(flags) };
+  const stored = await loadDataset(flags.data, { ...task, ...reading, shape, classes, longestSide: LONGEST_SIDE });
+  const data = reread(stored, brightening(stored));
   const reads = { paths: [...namedInputs(flags), ...(loaded?.files ?? [])], sets: [{ path: flags.data, data }] };
   checkOutputs(targets, reads);
   announceUnreadable(data, terminal);
@@ -43,6 +48,6 @@ export async function trainAndScan(flags: ScanFlags, targets: Target[], terminal
     terminal.say("Preprocessing: signed, as MobileNet's. Pass --preprocess if this base was trained with another.");
   const { provider } = await trainStockModel(data, { ...task, base, preprocess });
   const findings = await scanHere(provider, data, { ...task, method: flags.method });
-  const described = withSettings(findings, { preprocess, fit, backend: backend.name });
+  const described = withSettings(findings, { ...data.reading, preprocess, backend: backend.name });
   return { findings: { ...described, settings: { ...described.settings, trained: true } }, provider, data, reads };
 }

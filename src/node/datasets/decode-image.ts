@@ -1,68 +1,110 @@
-import type { ImageShape } from '../../data/dataset.js';
+import type { Metadata, Sharp } from 'sharp';
+import type { Raster } from '../../data/reading/raster.js';
 import { CounterpoisonError } from '../../support/error.js';
 import { reasonOf } from '../../support/fault.js';
+import { opaqueGif } from './gif.js';
 import { LIMITS } from './limits.js';
-import type { LoadDatasetOptions } from './options.js';
+import { decodeNetpbm } from './netpbm.js';
 import { decodeSmallPng, smallPngShape } from './small-png.js';
 
-/** Files that have a row. Those that cannot be decoded, such as BMP and HEIC, are listed rather than passed over. */
-export const IMAGE_EXTENSION = /\.(png|jpe?g|jpe|jfif|webp|gif|tiff?|avif|bmp|heic|heif)$/i;
+/** Files that have a row. Those that cannot be decoded, such as HEIC, are listed rather than passed over. */
+export const IMAGE_EXTENSION = /\.(png|jpe?g|jpe|jfif|webp|gif|tiff?|avif|bmp|p[bgpn]m|heic|heif)$/i;
 
-/** PNG, JPEG, WebP, GIF, TIFF and AVIF. libvips reads more, such as SVG, which no training set should make it run. */
-const SIGNATURE = /^(\x89PNG|\xff\xd8\xff|RIFF.{4}WEBP|GIF8|II\*\0|MM\0\*|.{4}ftypavif)/s;
+/** What goes to libvips. It reads more, such as SVG, which no training set should make it run. */
+const VIPS = /^(\x89PNG|\xff\xd8\xff|RIFF.{4}WEBP|GIF8|II[*+]\0|MM\0[*+]|.{4}ftypavif)/s;
+const NETPBM = /^P[1-6][\s#]/;
 
+/** Both go by a file's content, whatever its name. */
 export interface ImageDecoder {
-  /** The upright size, with 1 channel for a grey image and 3 for any other. */
-  shapeOf(file: Uint8Array): Promise<ImageShape>;
-  /** The pixels at a shape, channels last. */
-  decode(file: Uint8Array, shape: ImageShape, fit: LoadDatasetOptions['fit']): Promise<Uint8Array>;
+  /** All but the pixels, which is quicker to find. */
+  measure(file: Buffer): Promise<Omit<Raster, 'values'>>;
+  decode(file: Buffer): Promise<Raster>;
 }
 
-/** Loads the decoder. It reads as training pipelines do: colour profiles are ignored, and alpha is dropped, not blended. */
+/** Loads the decoder. It reads as training pipelines do: the first frame, with any colour profile ignored. */
 export async function imageDecoder(): Promise<ImageDecoder> {
   const { default: sharp } = await import('sharp').catch((error) => {
     throw new CounterpoisonError(
       `The image decoder, sharp, did not load (${reasonOf(error)}). Run npm install --include=optional sharp.`,
     );
   });
-  const { decode: decodePng } = await import('fast-png');
-  const limitInputPixels = LIMITS.imagePixels;
-  function open(file: Uint8Array): ReturnType<typeof sharp> {
-    if (!SIGNATURE.test(String.fromCharCode(...file.subarray(0, 12))))
-      throw new Error(file.length === 0 ? 'the file is empty' : 'not a PNG, JPEG, WebP, GIF, TIFF or AVIF image');
-    return sharp(file, { autoOrient: true, ignoreIcc: true, failOn: 'error', limitInputPixels });
+  const [{ decode: decodePng }, { decode: decodeBmp }] = await Promise.all([import('fast-png'), import('bmp-ts')]);
+  const openingOf = (file: Buffer): string => file.toString('latin1', 0, 12);
+  // Pillow turns a TIFF by its orientation as it loads, and no other format.
+  const open = (file: Uint8Array): Sharp =>
+    sharp(file, { autoOrient: isTiff(file), ignoreIcc: true, failOn: 'error', limitInputPixels: LIMITS.imagePixels });
+
+  async function decode(file: Buffer): Promise<Raster> {
+    const small = decodeSmallPng(file, decodePng);
+    if (small) return small;
+    const opening = openingOf(file);
+    if (NETPBM.test(opening)) return decodeNetpbm(file);
+    if (opening.startsWith('BM')) {
+      const { height, width, data } = decodeBmp(file, { toRGBA: true, maxResolutionInMP: LIMITS.imagePixels / 1e6 });
+      return bmpRaster({ shape: [height, width, 4], values: data });
+    }
+    if (!VIPS.test(opening))
+      throw new Error(
+        file.length === 0 ? 'the file is empty' : 'not a PNG, JPEG, WebP, GIF, TIFF, AVIF, BMP or Netpbm image',
+      );
+    const image = open(file);
+    const metadata = await image.metadata();
+    const raster = { ...(await storedValues(image, metadata)), orientation: isTiff(file) ? 1 : metadata.orientation };
+    if (metadata.space === 'cmyk') return fromCmyk(raster);
+    if (metadata.format !== 'gif' || !metadata.hasAlpha) return raster;
+    const colours = await open(opaqueGif(file)).ensureAlpha().raw().toBuffer();
+    for (let i = 3; i < colours.length; i += 4) colours[i] = raster.values[i];
+    return { ...raster, values: colours, gif: true };
   }
+
+  async function measure(file: Buffer): Promise<Omit<Raster, 'values'>> {
+    const small = smallPngShape(file);
+    if (small) return { shape: small };
+    if (!VIPS.test(openingOf(file))) return decode(file);
+    const metadata = await open(file).metadata();
+    const { height, width, orientation } = isTiff(file) ? { ...metadata.autoOrient, orientation: 1 } : metadata;
+    return { shape: [height, width, metadata.channels], orientation };
+  }
+  return { measure, decode };
+}
+
+const isTiff = (file: Uint8Array): boolean => file[0] === file[1] && (file[0] === 0x49 || file[0] === 0x4d);
+
+/** The values as they are stored. Left to itself, libvips brings them to 8-bit sRGB, in ways that no training does. */
+async function storedValues(image: Sharp, { space, depth, hasAlpha, channels }: Metadata): Promise<Raster> {
+  if (channels > (space === 'cmyk' ? 5 : 4)) throw new Error(`it has ${channels} channels`);
+  // sharp cuts 8-bit grey down to its first channel, alpha or no.
+  const isKept = /^(cmyk|grey16|rgb16|scrgb)$/.test(space) || (space === 'b-w' && !hasAlpha);
+  const type = depth === 'uchar' || depth === 'ushort' ? depth : 'float';
+  const { data, info } = await (isKept ? image.pipelineColourspace(space).toColourspace(space) : image)
+    .raw({ depth: type })
+    .toBuffer({ resolveWithObject: true });
+  const Values = { uchar: Uint8Array, ushort: Uint16Array, float: Float32Array }[type];
   return {
-    async shapeOf(file) {
-      const small = smallPngShape(file);
-      if (small) return small;
-      const { autoOrient, channels } = await open(file).metadata();
-      return [autoOrient.height, autoOrient.width, channels < 3 ? 1 : 3];
-    },
-    async decode(file, [height, width, channels], fit) {
-      const small = decodeSmallPng(file, [height, width, channels], decodePng);
-      if (small) return small;
-      const resize = { width, height, fit: fit === 'crop' ? 'cover' : 'fill', kernel: 'linear' } as const;
-      let image = open(file);
-      // Resizing weighs colours by their alpha, so it has to go first. A JPEG has none, and needs no look.
-      if (channels !== 4 && file[0] !== 0xff && (await image.metadata()).hasAlpha) {
-        const { data, info } = await image.removeAlpha().raw().toBuffer({ resolveWithObject: true });
-        image = sharp(data, {
-          raw: { width: info.width, height: info.height, channels: info.channels },
-          limitInputPixels,
-        });
-      }
-      image = image.resize(resize).toColourspace('srgb');
-      const pixels = await (channels === 4 ? image.ensureAlpha() : image).raw().toBuffer();
-      return channels === 1 ? toGrey(pixels) : pixels;
-    },
+    shape: [info.height, info.width, info.channels],
+    values: new Values(data.buffer as ArrayBuffer, data.byteOffset, data.length / Values.BYTES_PER_ELEMENT),
   };
 }
 
-/** The luma of ITU-R BT.601, which Pillow and TensorFlow use. */
-function toGrey(rgb: Uint8Array): Uint8Array {
-  const grey = new Uint8Array(rgb.length / 3);
-  for (let i = 0; i < grey.length; i++)
-    grey[i] = 0.299 * rgb[3 * i] + 0.587 * rgb[3 * i + 1] + 0.114 * rgb[3 * i + 2] + 0.5;
-  return grey;
+/** By the plain formula, as Pillow and TensorFlow do, and not through a printer's profile. */
+function fromCmyk({ shape: [height, width, channels], values: inks, orientation }: Raster): Raster {
+  const full = inks instanceof Uint16Array ? 65_535 : 255;
+  const values = new Uint8ClampedArray(height * width * 3);
+  for (let from = 0, to = 0; to < values.length; from += channels)
+    for (let c = 0; c < 3; c++) values[to++] = 255 * (1 - inks[from + c] / full) * (1 - inks[from + 3] / full);
+  return { shape: [height, width, 3], values, orientation };
+}
+
+/** bmp-ts gives four channels for any file, with alpha at 0 where there is none. */
+function bmpRaster({ shape: [height, width], values: rgba }: Raster): Raster {
+  let [isGrey, isOpaque] = [true, true];
+  for (let at = 0; at < rgba.length; at += 4) {
+    isGrey &&= rgba[at] === rgba[at + 1] && rgba[at] === rgba[at + 2];
+    isOpaque &&= rgba[at + 3] === 0;
+  }
+  const channels = !isOpaque ? 4 : isGrey ? 1 : 3;
+  const values = new Uint8Array(height * width * channels);
+  for (let from = 0, to = 0; to < values.length; from += 4)
+    for (let c = 0; c < channels; c++) values[to++] = rgba[from + c];
+  return { shape: [height, width, channels], values };
 }

@@ -1,4 +1,6 @@
 import { resolve } from 'node:path';
+import { checkReading } from '../../data/reading/reading.js';
+import { checkPixels, readAs } from '../../data/reading/reread.js';
 import { CounterpoisonError } from '../../support/error.js';
 import { isFolder } from './list-files.js';
 import { loadFile } from './load-file.js';
@@ -17,11 +19,19 @@ export type { LoadDatasetOptions, LoadedDataset };
 export async function loadDataset(path: string, options: LoadDatasetOptions = {}): Promise<LoadedDataset> {
   checkArguments(path, options);
   options.signal?.throwIfAborted();
-  const data = await (isFolder(path) ? loadFolder : loadFile)(path, options);
+  const named = checkReading(options, 'loadDataset');
+  const [height, width, ...channels] = options.shape ?? [];
+  const shape = named.transpose && width ? [width, height, ...channels] : options.shape;
+  const stored = await (isFolder(path) ? loadFolder : loadFile)(path, { ...options, shape });
+  const data = readAs(stored, named, options.classes ? ['classOrder'] : []);
+  if (!options.likely) checkPixels(data);
   return { ...data, files: data.files.map((file) => resolve(file)) };
 }
 
-function checkArguments(path: string, { shape, classes, fit = 'stretch', split = 'train' }: LoadDatasetOptions): void {
+function checkArguments(
+  path: string,
+  { shape, classes, classOrder = 'numeric', split = 'train' }: LoadDatasetOptions,
+): void {
   const need = (holds: boolean, what: string, got: unknown): void => {
     if (!holds) throw new CounterpoisonError(`loadDataset needs ${what}, got ${JSON.stringify(got)}.`);
   };
@@ -38,6 +48,6 @@ function checkArguments(path: string, { shape, classes, fit = 'stretch', split =
     'classes as a list of names',
     classes,
   );
-  need(['stretch', 'crop'].includes(fit), "a fit of 'stretch' or 'crop'", fit);
+  need(!classes || classOrder === 'numeric', "no class order where the model's class names give it", classOrder);
   need(['train', 'validation', 'test'].includes(split), "a split of 'train', 'validation' or 'test'", split);
 }

@@ -1,12 +1,13 @@
 import type { decode } from 'fast-png';
 import type { ImageShape } from '../../data/dataset.js';
+import type { Raster } from '../../data/reading/raster.js';
 
 /** Below this size, handing a file to libvips costs several times what decoding it in JavaScript does. */
 const SMALL_BYTES = 2 ** 15;
 /** Channels by the header's colour type: grey and RGB. */
 const CHANNELS: Partial<Record<number, number>> = { 0: 1, 2: 3 };
-/** Chunks that can hold a rotation or an animation. */
-const NEEDS_MORE = /eXIf|acTL|iTXt|Raw profile type/;
+/** Chunks that can hold a rotation, an animation or a transparent colour. */
+const NEEDS_MORE = /tRNS|eXIf|acTL|iTXt|Raw profile type/;
 
 /** The shape of a small PNG file of plain 8-bit grey or RGB, as sets like MNIST have tens of thousands of. */
 export function smallPngShape(file: Uint8Array): ImageShape | undefined {
@@ -25,11 +26,11 @@ export function smallPngShape(file: Uint8Array): ImageShape | undefined {
   return depth === 8 && !interlaced && size > 0 && size <= SMALL_BYTES ? [height, width, channels!] : undefined;
 }
 
-/** The pixels of such a file if it has the wanted shape and is sound. Any other is left to libvips to read or refuse. */
-export function decodeSmallPng(file: Uint8Array, shape: ImageShape, decodePng: typeof decode): Uint8Array | undefined {
-  if (smallPngShape(file)?.join() !== shape.join()) return undefined;
+/** Such a file, if it is sound. Any other is left to libvips to read or refuse. */
+export function decodeSmallPng(file: Uint8Array, decodePng: typeof decode): Raster | undefined {
+  const shape = smallPngShape(file);
   try {
-    return decodePng(file, { checkCrc: true }).data as Uint8Array;
+    return shape && { shape, values: decodePng(file, { checkCrc: true }).data as Uint8Array };
   } catch {
     return undefined;
   }

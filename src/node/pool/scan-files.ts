@@ -1,9 +1,11 @@
 import { baselineScan } from '../../baselines/baseline-scan.js';
 import type { Dataset } from '../../data/dataset.js';
+import { readingSettings } from '../../data/reading/reading.js';
 import type { Findings } from '../../detect/findings.js';
 import { scan } from '../../detect/scan/scan.js';
 import { CounterpoisonError } from '../../support/error.js';
 import type { TaskOptions } from '../../support/task.js';
+import { preprocessText } from '../../tfjs/preprocess.js';
 import { type InputFiles, type Inputs, openInputs } from '../open-inputs.js';
 import { scanInPool } from './scan-in-pool.js';
 
@@ -55,14 +57,12 @@ export function scanHere(provider: Inputs['provider'], data: Dataset, options: S
 }
 
 /** The findings with how the files were read among their settings, spelt as on the command line. */
-export function withSettings(findings: Findings, files: Pick<InputFiles, 'preprocess' | 'fit' | 'backend'>): Findings {
-  const { preprocess: given, fit, backend } = files;
-  const preprocess = given && preprocessText(given);
-  const settings = { ...(preprocess && { preprocess }), ...(fit && { fit }), ...(backend && { backend }) };
+export function withSettings(findings: Findings, files: Omit<InputFiles, 'model' | 'data'>): Findings {
+  const { preprocess, backend } = files;
+  const settings = {
+    ...(preprocess && { preprocess: preprocessText(preprocess) }),
+    ...readingSettings(files),
+    ...(backend && { backend }),
+  };
   return { ...findings, settings: { ...findings.settings, ...settings } };
-}
-
-/** A preprocessing as `--preprocess` spells it. */
-export function preprocessText(preprocess: NonNullable<InputFiles['preprocess']>): string {
-  return typeof preprocess === 'object' ? `${preprocess.mean}/${preprocess.deviation}` : preprocess;
 }

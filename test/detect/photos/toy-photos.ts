@@ -68,6 +68,7 @@ export function toyModel(weights = [1, 0, 0, 0, 1, 8]) {
   const scores = (embedding: Float32Array) => [dot(weights.slice(0, 3), embedding), dot(weights.slice(3), embedding)];
   const head: Head = {
     mapShape: [5, 5, 3],
+    memo: {},
     embeddingSize: 3,
     embed(inputs) {
       const count = inputs.length / SIZE;

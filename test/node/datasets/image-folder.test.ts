@@ -103,7 +103,7 @@ describe('pixels', () => {
       .withMetadata({ orientation: 3 })
       .png()
       .toBuffer();
-    expect(await pixelsOf(turned)).toEqual([3, 4, 5, 0, 1, 2]);
+    expect((await loaded(folderOf({ 'a/1.png': turned }), { exif: 'apply' })).values).toEqual([3, 4, 5, 0, 1, 2]);
     const root = folderOf({
       'a/0.png': picture,
       'a/1.png': picture.with(50, picture[50] ^ 1),
@@ -137,13 +137,14 @@ describe('pixels', () => {
     for (const value of await pixelsOf(bands, [2, 2, 1], 'stretch')) expect(Math.abs(value - 67)).toBeLessThan(15);
   });
 
-  test('a JPEG is turned as its EXIF says', async () => {
+  test('a JPEG is turned as its EXIF says, but only on request', async () => {
     const brightOnTheLeft = png(
       [8, 16, 1],
       count(128, (i) => (i % 16 < 8 ? 255 : 0)),
     );
     const file = await sharp(brightOnTheLeft).withMetadata({ orientation: 6 }).jpeg({ quality: 100 }).toBuffer();
-    const { shape, values } = await loaded(folderOf({ 'a/1.jpg': file }));
+    expect((await loaded(folderOf({ 'a/1.jpg': file }))).shape).toEqual([8, 16, 3]);
+    const { shape, values } = await loaded(folderOf({ 'a/1.jpg': file }), { exif: 'apply' });
     expect(shape).toEqual([16, 8, 3]);
     expect(values.map((value) => value > 128)).toEqual(count(384, (i) => i < 192));
   });

@@ -195,7 +195,7 @@ describe('faults name the file and the cause', () => {
   const withValue = (value) => npy('<f4', SHAPE, SET.values.with(100, value));
   test.each([
     [{ x: withValue(NaN) }, 'NaN in row 1, at position 10'],
-    [{ x: withValue(-2.5) }, 'values from -2.5 to 243'],
+    [{ x: withValue(-250) }, 'values from -250 to 243'],
     [{ x: npy('|O', [3], Buffer.of(0x80, 2)) }, 'pickled'],
     [{ x: npy('<c8', [3], Buffer.alloc(24)) }, 'type "c8"'],
     [{ x: x.subarray(0, -1) }, 'needs 270 bytes of values, and it has 269'],
@@ -246,7 +246,7 @@ describe('faults name the file and the cause', () => {
   test('a missing path, an empty folder and wrong options', async () => {
     expect(await refusal(join(folderOf({}), 'none.npz'))).toMatch('none.npz does not exist');
     expect(await refusal(folderOf({}))).toMatch('holds no data. Pass');
-    expect(await refusal(saved({}), { fit: 'pad' })).toMatch('got "pad"');
+    expect(await refusal(saved({}), { fit: 'squash' })).toMatch('got "squash"');
     expect(await refusal(saved({}), { shape: [null, 28] })).toMatch('got [null,28]');
   });
 
