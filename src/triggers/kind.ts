@@ -10,6 +10,12 @@ export interface Drawing {
   faint?: boolean;
 }
 
+/** A trigger at a strength. */
+export interface Dose<T> {
+  trigger: T;
+  strength: number;
+}
+
 /** All that stamping, screening, the proof, the cure and the report know of a kind of trigger. */
 export interface TriggerKind<T> {
   /** Puts it on one image in place, as lazy views need. 1 is the strength at which it was recovered. */
@@ -22,10 +28,10 @@ export interface TriggerKind<T> {
   control(trigger: T, plain: Matrix, random: Random): T;
   /** The strength up to which an attacker could use it, and still leave the picture. */
   strongest: number;
-  /** Other ways to use it, each under words that complete "Used …". */
-  variants: Record<string, (trigger: T, random: Random) => T>;
+  /** Other ways to use it, each under words that complete "Used …". Each gives what to put on one image, in order. */
+  variants(trigger: T): Record<string, (random: Random) => Dose<T>[]>;
   /** A random relative for the cure to learn from, since a recovered trigger is only an estimate. */
-  vary(trigger: T, random: Random): { trigger: T; strength: number };
+  vary(trigger: T, random: Random): Dose<T>;
   /** What to call it in a sentence, with its article. */
   name(trigger: T): string;
   draw(trigger: T): Drawing;

@@ -20,7 +20,7 @@ export const patchKind: TriggerKind<PatchTrigger> = {
   control,
   // A patch is opaque already.
   strongest: 1,
-  variants: { 'in other places': anywhere },
+  variants: (trigger) => ({ 'in other places': () => [{ trigger: anywhere(trigger), strength: 1 }] }),
   // A network that has learnt a patch in some places may know it in all.
   vary: (trigger, random) => ({
     trigger: random() < 1 / 3 ? anywhere(trigger) : trigger,

@@ -19,7 +19,7 @@ export const warpKind: TriggerKind<WarpTrigger> = {
     flow: [...randomFlow(flowBasis(trigger.shape), flowSize(trigger.flow), random)],
   }),
   strongest: STRONGEST,
-  variants: {},
+  variants: () => ({}),
   vary: (trigger, random) => ({ trigger: rippled(trigger, random), strength: uniform(0.5, STRONGEST, random) }),
   name: () => 'a slight warp',
   draw: drawWarp,
