@@ -2,6 +2,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { InvalidArgumentError } from 'commander';
 import type { Range } from '../data/dataset.js';
+import { decodeText } from '../node/datasets/text.js';
 import type { PreprocessName, Standardisation } from '../tfjs/preprocess.js';
 
 function refuse(remedy: string): never {
@@ -74,7 +75,7 @@ export function preprocess(text: string): PreprocessName | Standardisation {
   );
 }
 
-/** Names with commas between them, or a file that has one a line or a JSON list. */
+/** Names with commas between them, or a file that has one a line, or a JSON list or table. */
 export function classNames(text: string): string[] {
   const isFile = !text.includes(',') || isReadableFile(text);
   const names = (isFile ? namesInFile(text) : text.split(',')).map((name) => name.trim());
@@ -92,7 +93,7 @@ function isReadableFile(text: string): boolean {
 
 function namesInFile(file: string): string[] {
   if (!isReadableFile(file)) refuse('There is no such file. Give a file of names, or names with commas between them.');
-  const text = readFileSync(file, 'utf8').trim();
+  const text = decodeText(readFileSync(file)).trim();
   if (!/^[[{]/.test(text)) {
     const lines = text.split(/\r\n?|\n/);
     // Teachable Machine's labels.txt numbers its lines.
@@ -102,11 +103,18 @@ function namesInFile(file: string): string[] {
   let names: unknown;
   try {
     const json = JSON.parse(text);
-    names = json.labels ?? json;
+    names = inOutputOrder([json.labels, json.id2label, json].find((part) => typeof part === 'object'));
   } catch (error) {
     refuse(`It is not valid JSON: ${(error as Error).message}.`);
   }
   return Array.isArray(names) && names.every((name) => typeof name === 'string')
     ? names
-    : refuse('Its JSON must be a list of names, or have one under "labels".');
+    : refuse('Its JSON must be a list of names, or pair each name with its output, from 0, as class_indices does.');
+}
+
+/** A table of names as a list: Keras's `class_indices`, `{ "cat": 0 }`, or its inverse, `{ "0": "cat" }`. */
+function inOutputOrder(table: object): unknown[] {
+  const pairs = Object.entries(table).map(([key, value]) => (typeof value === 'number' ? [value, key] : [key, value]));
+  const names = new Map(pairs.map(([output, name]) => [String(output), name]));
+  return pairs.map((_, output) => names.get(String(output)));
 }

@@ -55,6 +55,15 @@ export function relabel(data: Dataset, rows: ArrayLike<number>, label: number | 
   return viewOf(data, { labels });
 }
 
+/** Labels that are bare numbers, renumbered from 0 with no gaps. The numbers as they were become the classes' names. */
+export function withoutUnusedLabels<T extends Dataset>(data: T): T {
+  const used = [...new Set(Array.from(data.labels))].sort((a, b) => a - b);
+  if (data.classNames || used.at(-1) === used.length - 1) return data;
+  const ranks = new Map(used.map((label, rank) => [label, rank]));
+  const labels = Int32Array.from(data.labels, (label) => ranks.get(label)!);
+  return { ...data, ...viewOf(data, { labels, classNames: used.map(String) }) };
+}
+
 /** The data with each sample passed through `edit`, which changes its copy in place. */
 export function mapSamples(data: Dataset, edit: (sample: Float32Array, row: number) => void): Dataset {
   const size = sizeOf(data.shape);

@@ -10,6 +10,9 @@ test.each([
   ['numbered lines', '0 cat\n1 hot dog\n'],
   ['a JSON list', '["cat", "hot dog"]'],
   ['metadata.json', '{"labels": ["cat", "hot dog"]}'],
+  ['Keras’s class_indices', '{"hot dog": 1, "cat": 0}'],
+  ['a table of outputs', '{"id2label": {"1": "hot dog", "0": "cat"}}'],
+  ['UTF-16', Buffer.from('\ufeffcat\r\nhot dog', 'utf16le')],
 ])('class names from %s', (_, text) => {
   expect(classNames(join(newFolder({ names: text }), 'names'))).toEqual(['cat', 'hot dog']);
 });
@@ -17,6 +20,7 @@ test.each([
 test('class names from a list, where a gap would shift the rest', () => {
   expect(classNames('cat, hot dog')).toEqual(['cat', 'hot dog']);
   expect(() => classNames('cat,,dog')).toThrow('empty');
+  expect(() => classNames(join(newFolder({ names: '{"cat": 0, "dog": 2}' }), 'names'))).toThrow('from 0');
 });
 
 test('shapes and preprocessing', () => {

@@ -1,6 +1,7 @@
 import type { Dataset } from '../../data/dataset.js';
 import { readingIn } from '../../data/reading/reading.js';
 import { brightening, reread } from '../../data/reading/reread.js';
+import { withoutUnusedLabels } from '../../data/views.js';
 import type { Findings } from '../../detect/findings.js';
 import { useBackend } from '../../node/backend.js';
 import { loadDataset } from '../../node/datasets/load-dataset.js';
@@ -37,7 +38,7 @@ export async function trainAndScan(flags: ScanFlags, targets: Target[], terminal
   const shape = base ? settleShape(base, flags.base!, flags.shape) : flags.shape;
   const reading = { ...likelyReading(loaded?.metadata), ...readingIn(flags) };
   const stored = await loadDataset(flags.data, { ...task, ...reading, shape, classes, longestSide: LONGEST_SIDE });
-  const data = reread(stored, brightening(stored));
+  const data = withoutUnusedLabels(reread(stored, brightening(stored)));
   const reads = { paths: [...namedInputs(flags), ...(loaded?.files ?? [])], sets: [{ path: flags.data, data }] };
   checkOutputs(targets, reads);
   announceUnreadable(data, terminal);

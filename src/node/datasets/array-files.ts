@@ -1,12 +1,12 @@
 // .npy and IDX files hold one array each, so samples and labels are two files side by side.
 import { readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { fileBytes, guarded } from './bytes.js';
+import { type Bytes, fileBytes, guarded } from './bytes.js';
 import { fault, listOf } from '../../support/fault.js';
 import { readIdx } from './idx.js';
 import { holdsLabels, loadNamedArrays, type NamedArray, stemOf } from './named-arrays.js';
 import { readNpy } from './npy.js';
-import type { LoadDatasetOptions, LoadedDataset } from './options.js';
+import type { LoadDatasetOptions, Loaded } from './options.js';
 
 export const ARRAY_FILE = /(\.npy|([-._]idx\d?|[-._]ubyte)(\.gz)?)$/i;
 
@@ -15,17 +15,17 @@ export async function loadArrayFiles(
   folder: string,
   names: readonly string[],
   options: LoadDatasetOptions,
-): Promise<LoadedDataset> {
-  const data = await loadNamedArrays(
-    folder,
-    withoutPackedTwins(names).map((name) => arrayFile(folder, name)),
-    options,
-  );
-  return { ...data, files: names.map((name) => join(folder, name)) };
+): Promise<Loaded> {
+  const files: string[] = [];
+  const arrays = withoutPackedTwins(names).map((key): NamedArray => {
+    const { open } = arrayFile(folder, key);
+    return { key, open: () => (files.push(join(folder, key)), open()) };
+  });
+  return { ...(await loadNamedArrays(folder, arrays, options)), files };
 }
 
 /** One file of samples, with the labels beside it: `y_train.npy` for `x_train.npy`. */
-export async function loadArrayFile(path: string, options: LoadDatasetOptions): Promise<LoadedDataset> {
+export async function loadArrayFile({ name: path }: Bytes, options: LoadDatasetOptions): Promise<Loaded> {
   const [folder, name] = [dirname(path), basename(path)];
   const samples = await arrayFile(folder, name).open();
   if (holdsLabels(name)) throw fault(path, 'is named as a file of labels. Pass the file of samples, or their folder');

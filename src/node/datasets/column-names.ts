@@ -1,5 +1,5 @@
 import { fault, listOf } from '../../support/fault.js';
-import { wordsOf } from './splits.js';
+import { wordsOf } from '../../data/files/splits.js';
 
 /** What tables call the label, the surest first. */
 const LABEL_COLUMNS = [

@@ -1,11 +1,11 @@
 import type { Dataset } from '../../data/dataset.js';
 import { checkpoint } from '../../support/task.js';
 import { arraySamples } from './array-samples.js';
-import { cellsOf, type CsvRecord } from './csv-records.js';
+import { cellsOf, type CsvRecord, detached } from './csv-records.js';
 import { type Table, wrongWidth } from './csv-table.js';
 import { fault, quote } from '../../support/fault.js';
-import { labelsFromText } from './labels.js';
-import { numberIn } from './number-types.js';
+import { labelsFromText } from '../../data/files/labels.js';
+import { numberIn } from '../../data/files/number-in.js';
 import type { LoadDatasetOptions } from './options.js';
 import { checkUnpackedSize } from './unpack.js';
 
@@ -41,11 +41,6 @@ export async function loadPixelTable(table: Table, columns: Columns, options: Lo
   const labelling = labelsFromText(labels, { ...options, file: table.name, placeOf });
   const data = await arraySamples({ name: table.name, shape: [samples.length, size], type, read }, options);
   return { ...data, ...labelling, sampleNames: names.length > 0 ? names : undefined };
-}
-
-/** A copy of a piece of a line. The piece itself would keep its whole chunk of the file in memory. */
-function detached(text: string): string {
-  return Buffer.from(text).toString();
 }
 
 function holdsBytes(values: Float32Array): boolean {

@@ -1,38 +1,53 @@
 import { indexes, median } from '../../math/statistics.js';
 import { columnKey, FILE_COLUMN, isLabelColumn, SPLIT_COLUMN } from './column-names.js';
-import { cellsOf, type Csv, type CsvRecord, HEAD_ROWS } from './csv-records.js';
-import { IMAGE_EXTENSION } from './decode-image.js';
+import { cellsOf, type Csv, type CsvRecord, detached, HEAD_ROWS } from './csv-records.js';
+import { IMAGE_EXTENSION } from '../../data/files/image-kinds.js';
 import { fault } from '../../support/fault.js';
 import { LIMITS } from './limits.js';
-import { numberIn } from './number-types.js';
-import { pickSplit, type Split, splitOf } from './splits.js';
+import { numberIn } from '../../data/files/number-in.js';
+import { asSplitName, rowsOfSplit, type Split } from '../../data/files/splits.js';
 
 /** A CSV file from its header down. */
-export interface Table extends Csv {
+export interface Table extends Pick<Csv, 'name' | 'delimiter'> {
   header?: string[];
   width: number;
-  /** The cells of the first row of data. */
+  /** The cells of the first rows of data, and of the very first. */
+  head: string[][];
   first: string[];
+  /** What a column of splits says of the rows. */
+  splitName?: string;
+  /** The rows of data, from the top, each time that it is called. Those of other splits go to `onOther`. */
+  records(onOther?: (record: CsvRecord) => void): AsyncGenerator<CsvRecord>;
 }
 
-/** Finds the header, if there is one, below any title. With a column of splits, only the wanted split's rows remain. */
-export async function findTable(csv: Csv, split?: Split): Promise<Table> {
-  const head: string[][] = [];
-  for await (const record of csv.records()) if (head.push(cellsOf(record, csv.delimiter)) === HEAD_ROWS) break;
-  const { headerAt, start } = findStart(head);
-  if (start >= head.length)
+/** A table of more columns holds a sample's values in each row. */
+const WIDE = 32;
+/** The head of a table of large images ends early, at this many cells. */
+const HEAD_CELLS = 2 ** 16;
+
+/** Finds the header, if there is one, below any title. */
+export async function findHead(csv: Csv): Promise<Table> {
+  const [top, lines]: [string[][], number[]] = [[], []];
+  let cells = 0;
+  for await (const record of csv.records()) {
+    const row = cellsOf(record, csv.delimiter);
+    top.push(row);
+    if (lines.push(record.line) === HEAD_ROWS || (cells += row.length) > HEAD_CELLS + 4 * row.length) break;
+  }
+  const { headerAt, start } = findStart(top);
+  if (start >= top.length)
     throw fault(csv.name, 'has no rows of data. Save a label, and pixels or a file name, in each row');
-  const [header, first] = [head[headerAt] as string[] | undefined, head[start]];
-  const width = header?.length ?? Math.round(median(head.slice(start).map((cells) => cells.length)));
+  const [header, head] = [top[headerAt] as string[] | undefined, top.slice(start)];
+  const width = header?.length ?? Math.round(median(head.map((row) => row.length)));
   async function* records(): AsyncGenerator<CsvRecord> {
     let count = 0;
-    for await (const record of csv.records()) {
-      if (count++ >= start) yield record;
-      if (count > LIMITS.rows)
+    for await (const record of (width > WIDE ? csv.wideRecords : csv.records)(lines[start])) {
+      if (++count > LIMITS.rows)
         throw fault(csv.name, `has over ${LIMITS.rows} rows, which is the limit. Pass a part of it`);
+      yield record;
     }
   }
-  return ofSplit({ ...csv, header, width, first, records }, split);
+  return { name: csv.name, delimiter: csv.delimiter, header, width, head, first: head[0], records };
 }
 
 /** A record's cells, one a column. */
@@ -71,18 +86,21 @@ function findStart(head: string[][]): { headerAt: number; start: number } {
   return { headerAt, start: headerAt >= 0 ? headerAt + 1 : dataAt >= 0 ? dataAt : head.length };
 }
 
-async function ofSplit(table: Table, split?: Split): Promise<Table> {
+/** With a column of splits, the wanted split's rows alone. */
+export async function ofSplit(table: Table, split?: Split): Promise<Table> {
   const column = table.header?.findIndex((name) => SPLIT_COLUMN.test(columnKey(name))) ?? -1;
   if (column < 0) return table;
-  const lines: { line: number; value: string }[] = [];
-  for await (const record of table.records()) lines.push({ line: record.line, value: rowOf(table, record)[column] });
-  const known = new Set([...new Set(lines.map(({ value }) => value))].filter(splitOf));
-  const odd = lines.find(({ value }) => !known.has(value));
-  if (odd && known.size > 0)
-    throw fault(table.name, `names no split in line ${odd.line}. Write train, validation or test there`);
-  const kept = new Set(pickSplit(table.name, lines, ({ value }) => value, split).map(({ line }) => line));
-  async function* records(): AsyncGenerator<CsvRecord> {
-    for await (const record of table.records()) if (kept.has(record.line)) yield record;
+  const [lines, cells]: [number[], string[]] = [[], []];
+  for await (const record of table.records()) {
+    lines.push(record.line);
+    cells.push(detached(rowOf(table, record)[column]));
   }
-  return { ...table, records };
+  const rows = rowsOfSplit(table.name, cells, (row) => `line ${lines[row]}`, split);
+  const kept = new Set(rows.map((row) => lines[row]));
+  async function* records(onOther?: (record: CsvRecord) => void): AsyncGenerator<CsvRecord> {
+    for await (const record of table.records())
+      if (kept.has(record.line)) yield record;
+      else onOther?.(record);
+  }
+  return { ...table, splitName: asSplitName(cells[rows[0]]), records };
 }

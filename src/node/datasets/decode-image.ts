@@ -7,9 +7,6 @@ import { LIMITS } from './limits.js';
 import { decodeNetpbm } from './netpbm.js';
 import { decodeSmallPng, smallPngShape } from './small-png.js';
 
-/** Files that have a row. Those that cannot be decoded, such as HEIC, are listed rather than passed over. */
-export const IMAGE_EXTENSION = /\.(png|jpe?g|jpe|jfif|webp|gif|tiff?|avif|bmp|p[bgpn]m|heic|heif)$/i;
-
 /** What goes to libvips. It reads more, such as SVG, which no training set should make it run. */
 const VIPS = /^(\x89PNG|\xff\xd8\xff|RIFF.{4}WEBP|GIF8|II[*+]\0|MM\0[*+]|.{4}ftypavif)/s;
 const NETPBM = /^P[1-6][\s#]/;

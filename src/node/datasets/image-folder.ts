@@ -1,62 +1,37 @@
-import { join } from 'node:path';
-import { fileBytes } from './bytes.js';
-import { IMAGE_EXTENSION } from './decode-image.js';
-import { fault, listOf, quote } from '../../support/fault.js';
-import { imageSamples } from './image-samples.js';
-import { classOf, labelsFromNames } from './labels.js';
-import type { LoadDatasetOptions, LoadedDataset } from './options.js';
-import { pickSplit, splitOf } from './splits.js';
+import { type ClassFolders, findClassFolders } from '../../data/files/class-folders.js';
+import { areSorted, listRows, namedAsSplits, surveyFolder } from '../../data/files/list-image-folder.js';
+import type { FileTree } from './file-tree.js';
+import { loadImages, openingOf } from './image-files.js';
+import type { LoadDatasetOptions, Loaded } from './options.js';
+import { loadBySidecars } from './sidecars.js';
 
-/** Images sorted into a folder for each class. Paths are relative to the folder that the user gave. */
-export interface ClassFolders {
-  images: string[];
-  /** Each image's class folder. */
-  folders: string[];
-  /** Every class folder, also the empty ones. */
-  classes: string[];
-}
+export const NO_LABELS =
+  'holds images, but no labels. Put the images in a folder for each class, or list them with their labels in a CSV file. If a class is named train or test, give the names (--classes)';
 
-/** Finds the class folders among a folder's paths: at its top, or below a split or a lone wrapping folder. */
-export function findClassFolders(
-  root: string,
-  paths: readonly string[],
-  options: LoadDatasetOptions,
-  prefix = '',
-): ClassFolders {
-  const inside = paths.filter((path) => path.startsWith(prefix) && path.includes('/', prefix.length));
-  const partsOf = (path: string): string[] => path.slice(prefix.length).split('/');
-  const images = inside.filter((path) => IMAGE_EXTENSION.test(path));
-  const folders = images.map((path) => partsOf(path)[0]);
-  const filled = [...new Set(folders)];
-  // A folder with images of its own, or with one of the model's names, is a class, even if that name is "train".
-  const flat = new Set(folders.filter((_, row) => partsOf(images[row]).length === 2));
-  const levels = filled.filter((folder) => !flat.has(folder) && classOf(folder, options.classes ?? []) < 0);
-  const below = levels.some(splitOf)
-    ? pickSplit(root, levels.filter(splitOf), String, options.split)
-    : filled.length === 1
-      ? levels
-      : [];
-  if (below.length > 1) throw fault(root, `holds ${listOf(below)} for one split. Pass one of those folders`);
-  if (below.length === 1) return findClassFolders(root, inside, options, `${prefix}${below[0]}/`);
-  const empty = inside.map(partsOf).filter((parts) => parts.length === 2 && parts[1] === '');
-  return { images, folders, classes: [...filled, ...empty.map(([folder]) => folder)] };
-}
-
+/**
+ * Loads the images of a folder or an archive, by the tables of labels among them or by their class folders. Gives
+ * nothing if they have neither, or if the folders may be unsorted splits and `hasDataFiles`.
+ */
 export async function loadImageFolder(
-  root: string,
-  { images, folders, classes }: ClassFolders,
+  tree: FileTree,
   options: LoadDatasetOptions,
-): Promise<LoadedDataset> {
-  const context = {
-    ...options,
-    file: root,
+  hasDataFiles = false,
+): Promise<Loaded | undefined> {
+  const opening = async (path: string): Promise<Uint8Array> => openingOf(await tree.open(path));
+  const survey = await surveyFolder({ name: tree.name, paths: tree.list(), opening });
+  const found = findClassFolders(tree.name, survey, options);
+  const sure = areSurelyClasses(found, options);
+  const listed = await loadBySidecars(tree, survey, sure ? found : undefined, options);
+  if (listed || !(sure || (!hasDataFiles && areSorted(found, options)))) return listed;
+  const listing = listRows(survey, found, options);
+  const names = listing.sampleNames;
+  const samples = await loadImages({ source: tree.name, names, open: (row) => tree.open(names[row]) }, options);
+  const doubts = [...listing.doubts, ...(samples.doubts ?? [])];
+  return { ...samples, ...listing, doubts, root: tree.root, files: tree.filesOf(names) };
+}
 
-    placeOf: (row: number) => `row ${row} (${quote(images[row])})`,
-  };
-  const labelling = labelsFromNames(folders, context, classes);
-  const samples = await imageSamples(
-    { source: root, names: images, open: (row) => fileBytes(join(root, images[row])) },
-    options,
-  );
-  return { ...samples, ...labelling, root, files: images.map((name) => join(root, name)) };
+/** Two classes at least, and at most one more that is named as a split. */
+function areSurelyClasses({ filled }: ClassFolders, options: LoadDatasetOptions): boolean {
+  const { length } = namedAsSplits(filled, options);
+  return length < 2 && filled.length - length > 1;
 }

@@ -1,16 +1,17 @@
-import { resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
+import { folderAsSplitName, splitDoubts } from '../../data/files/splits.js';
 import { checkReading } from '../../data/reading/reading.js';
 import { checkPixels, readAs } from '../../data/reading/reread.js';
 import { CounterpoisonError } from '../../support/error.js';
-import { isFolder } from './list-files.js';
-import { loadFile } from './load-file.js';
+import { isFolder } from './file-tree.js';
+import { loadFile } from './formats.js';
 import { loadFolder } from './load-folder.js';
 import type { LoadDatasetOptions, LoadedDataset } from './options.js';
 
 export type { LoadDatasetOptions, LoadedDataset };
 
 /**
- * Opens labelled data: a folder of images by class, NumPy or IDX arrays, CIFAR-10's binary files, a CSV of pixels or of
+ * Opens labelled data: a folder or a zip of images, NumPy or IDX arrays, CIFAR's binary files, a table of pixels or of
  * file names, Hugging Face Parquet, or a Teachable Machine project. Images come channels last and from 0 to 255. Samples
  * are read on demand, so the files must stay as they are while the data is in use. docs/inputs.md has the rules.
  *
@@ -22,10 +23,13 @@ export async function loadDataset(path: string, options: LoadDatasetOptions = {}
   const named = checkReading(options, 'loadDataset');
   const [height, width, ...channels] = options.shape ?? [];
   const shape = named.transpose && width ? [width, height, ...channels] : options.shape;
-  const stored = await (isFolder(path) ? loadFolder : loadFile)(path, { ...options, shape });
+  const outer = isFolder(path) ? folderAsSplitName(basename(resolve(path))) : undefined;
+  const { splitName = outer, ...found } = await (isFolder(path) ? loadFolder : loadFile)(path, { ...options, shape });
+  const files = [...new Set(found.files.map((file) => resolve(file)))];
+  const stored = { ...found, files, doubts: [...splitDoubts(splitName), ...(found.doubts ?? [])] };
   const data = readAs(stored, named, options.classes ? ['classOrder'] : []);
   if (!options.likely) checkPixels(data);
-  return { ...data, files: data.files.map((file) => resolve(file)) };
+  return data;
 }
 
 function checkArguments(

@@ -1,59 +1,58 @@
-import { join, posix } from 'node:path';
-import { ARRAY_FILE, loadArrayFiles } from './array-files.js';
-import { CIFAR_FILE, loadCifarFolder } from './cifar.js';
-import { CSV_FILE } from './csv.js';
-import { IMAGE_EXTENSION } from './decode-image.js';
+import { join, posix, resolve } from 'node:path';
+import { LITTER } from '../../data/files/class-folders.js';
+import { IMAGE_EXTENSION } from '../../data/files/image-kinds.js';
+import { passedOver } from '../../data/files/list-image-folder.js';
+import { asSplitName, extraDoubts, pickSplit, splitOf } from '../../data/files/splits.js';
 import { fault, listOf } from '../../support/fault.js';
-import { findClassFolders, loadImageFolder } from './image-folder.js';
-import { classOf } from './labels.js';
-import { listFiles } from './list-files.js';
-import { FORMATS, loadFile, refusalOf } from './load-file.js';
-import type { LoadDatasetOptions, LoadedDataset } from './options.js';
-import { loadParquet } from './parquet.js';
-import { pickSplit, splitOf } from './splits.js';
+import { fileBytes } from './bytes.js';
+import { type FileTree, folderTree } from './file-tree.js';
+import { type Format, FORMATS, loadOnlyFile, refusalOf, WHAT_IS_READ } from './formats.js';
+import { openingOf } from './image-files.js';
+import { loadImageFolder, NO_LABELS } from './image-folder.js';
+import type { LoadDatasetOptions, Loaded } from './options.js';
 
-type Loader = (folder: string, names: string[], options: LoadDatasetOptions) => Promise<LoadedDataset>;
+const isOf = ({ names }: Format, path: string): boolean => names.test(posix.basename(path));
 
-/** The kinds of data file that a folder may hold, the surest first. */
-const KINDS: [RegExp, Loader][] = [
-  [CIFAR_FILE, loadCifarFolder],
-  [/\.(npz|tm)$/i, loadOnlyFile],
-  [/\.parquet$/i, loadShards],
-  [ARRAY_FILE, loadArrayFiles],
-  [CSV_FILE, loadOnlyFile],
-];
-
-/** Loads a folder's class folders if it has them, and else the data files nearest to its top. */
-export async function loadFolder(root: string, options: LoadDatasetOptions): Promise<LoadedDataset> {
-  const paths = listFiles(root);
-  const found = findClassFolders(root, paths, options);
-  // Kaggle keeps unsorted images in train/ and test/, and their labels in a table.
-  const unsorted = (folder: string): boolean =>
-    splitOf(folder) !== undefined && classOf(folder, options.classes ?? []) < 0;
-  const filled = [...new Set(found.folders)];
-  const sorted = filled.filter((folder) => !unsorted(folder)).length > (filled.filter(unsorted).length > 1 ? 1 : 0);
-  if (filled.length > 1 && !filled.some(unsorted)) return loadImageFolder(root, found, options);
-
-  const files = paths.filter((path) => KINDS.some(([kind]) => kind.test(posix.basename(path))));
-  if (files.length > 0) {
-    const folder = dataFolder(root, files, options);
-    const names = files.filter((path) => posix.dirname(path) === folder).map((path) => posix.basename(path));
-    const [kind, load] = KINDS.find(([kind]) => names.some((name) => kind.test(name)))!;
-    return load(
-      join(root, folder),
-      names.filter((name) => kind.test(name)),
-      options,
-    );
+/** Loads a folder's images if they have labels, and else the data files nearest to its top. */
+export async function loadFolder(root: string, options: LoadDatasetOptions): Promise<Loaded> {
+  const tree = folderTree(root);
+  const paths = tree.list().filter((path) => !LITTER.test(path));
+  const all = paths.filter((path) => FORMATS.some((format) => isOf(format, path)));
+  // An archive often lies beside what was unpacked from it.
+  const unpacked = all.filter((path) => !/\.(zip|jsonl)$/i.test(path));
+  const images = await loadImageFolder(tree, options, unpacked.length > 0);
+  if (images) return images;
+  if (all.length > 0) return loadDataFiles(tree, unpacked.length > 0 ? unpacked : all, options);
+  if (paths.some((path) => IMAGE_EXTENSION.test(path))) throw fault(root, NO_LABELS);
+  for (const path of paths.filter(tree.has)) {
+    const opening = openingOf(await tree.open(path)).toString('latin1');
+    const refusal = refusalOf(posix.basename(path), opening || undefined);
+    if (refusal) throw fault(join(root, path), refusal);
   }
-  if (sorted) return loadImageFolder(root, found, options);
-  if (paths.some((path) => IMAGE_EXTENSION.test(path)))
-    throw fault(
-      root,
-      'holds images, but no labels. Put the images in a folder for each class, or list them with their labels in a CSV file',
-    );
-  const refused = paths.find((path) => refusalOf(posix.basename(path)));
-  if (refused) throw fault(join(root, refused), refusalOf(posix.basename(refused))!);
-  throw fault(root, `holds no data${paths.length > 0 ? `, only ${listOf(paths, 5)}` : ''}. Pass ${FORMATS}`);
+  throw fault(root, `holds no data${paths.length > 0 ? `, only ${listOf(paths, 5)}` : ''}. Pass ${WHAT_IS_READ}`);
+}
+
+async function loadDataFiles(tree: FileTree, files: string[], options: LoadDatasetOptions): Promise<Loaded> {
+  const folder = dataFolder(tree.name, files, options);
+  const here = files.filter((path) => posix.dirname(path) === folder);
+  const format = FORMATS.find((candidate) => here.some((path) => isOf(candidate, path)))!;
+  const names = here.filter((path) => isOf(format, path)).map((path) => posix.basename(path));
+  const data = await (format.loadSeveral ?? loadOnlyFile)(join(tree.name, folder), names, options);
+  const opened = new Set(data.files.map((file) => resolve(file)));
+  const read = tree.list().filter((path) => opened.has(resolve(tree.name, path)));
+  const more = [];
+  for (const path of passedOver(files, read)) {
+    if (!isOf(format, path) || (splitOf(path) ?? 'train') !== 'train' || /submission/i.test(path)) continue;
+    // Files that lie together are their loader's to judge.
+    const isMore = format.isMore ?? (() => posix.dirname(path) !== folder);
+    if (await isMore(await tree.open(path), fileBytes(data.files[0]))) more.push(path);
+  }
+  return {
+    ...data,
+    splitName: data.splitName ?? folder.split('/').filter(asSplitName).at(-1),
+    passedOver: passedOver(tree.list(), read),
+    doubts: [...(data.doubts ?? []), ...extraDoubts(more)],
+  };
 }
 
 function dataFolder(root: string, files: string[], { split }: LoadDatasetOptions): string {
@@ -62,34 +61,4 @@ function dataFolder(root: string, files: string[], { split }: LoadDatasetOptions
   const picked = pickSplit(root, folders, String, split);
   if (picked.length > 1) throw fault(root, `holds data in several folders: ${listOf(picked)}. Pass one of them`);
   return picked[0];
-}
-
-function loadOnlyFile(folder: string, names: string[], options: LoadDatasetOptions): Promise<LoadedDataset> {
-  // Kaggle's sample submission looks like a table of labels, and holds made-up ones.
-  const picked = pickSplit(
-    folder,
-    names.filter((name) => !/submission/i.test(name)),
-    String,
-    options.split,
-  );
-  if (picked.length !== 1)
-    throw fault(folder, `holds ${listOf(names)}, and it is not clear which is the data. Pass that file`);
-  return loadFile(join(folder, picked[0]), options);
-}
-
-/** Shards are named as `train-00001-of-00004.parquet`, or only numbered. */
-function loadShards(folder: string, names: string[], options: LoadDatasetOptions): Promise<LoadedDataset> {
-  const shards = pickSplit(folder, names, String, options.split).sort(
-    new Intl.Collator('en', { numeric: true }).compare,
-  );
-  const sets = new Set(shards.map((name) => name.replace(/\d+-of-.*|\d+/g, '')));
-  if (sets.size > 1) throw fault(folder, `holds ${listOf(shards)}, which are not the shards of one set. Pass one file`);
-  const count = Number(/-of-(\d+)/.exec(shards[0])?.[1] ?? shards.length);
-  if (count !== shards.length)
-    throw fault(folder, `holds ${shards.length} of ${count} shards. Download them all, or pass one file`);
-  return loadParquet(
-    shards.length === 1 ? join(folder, shards[0]) : folder,
-    shards.map((name) => join(folder, name)),
-    options,
-  );
 }

@@ -1,10 +1,10 @@
 // Finds the samples and the labels among named arrays: the members of a .npz, or .npy and IDX files side by side.
-import { type Dataset, sizeOf } from '../../data/dataset.js';
+import { sizeOf } from '../../data/dataset.js';
 import { arraySamples } from './array-samples.js';
 import { fault, listOf } from '../../support/fault.js';
-import { labelsFromArray } from './labels.js';
-import type { LoadDatasetOptions } from './options.js';
-import { pickSplit, splitOf, wordsOf } from './splits.js';
+import { labelsFromArray } from './array-labels.js';
+import type { LoadDatasetOptions, Loaded } from './options.js';
+import { extraDoubts, pickSplit, splitOf, wordsOf } from '../../data/files/splits.js';
 import type { StoredArray } from './stored-array.js';
 
 export interface NamedArray {
@@ -45,19 +45,27 @@ export async function loadNamedArrays(
   file: string,
   arrays: NamedArray[],
   options: LoadDatasetOptions,
-): Promise<Dataset> {
+): Promise<Omit<Loaded, 'files'>> {
   const names = arrays.find(({ key }) => holdsNames(key));
   const rest = arrays.filter((array) => arrays.length <= 2 || (array !== names && !hasWord(array.key, ASIDE_WORD)));
-  const [samples, labels] = await openPair(
-    file,
-    pickSplit(file, rest, ({ key }) => key, options.split),
-  );
+  const picked = pickSplit(file, rest, ({ key }) => key, options.split);
+  const [samples, labels] = await openPair(file, picked);
   if ('texts' in samples) throw fault(samples.name, 'holds text where the samples should be. Save them as numbers');
   // The names are a courtesy, and often pickled: the data does not depend on them.
   const own = arrays.length > 2 ? await names?.open().catch(() => undefined) : undefined;
   const ownNames = own && 'texts' in own ? own.texts : undefined;
   const labelling = labelsFromArray(labels, samples.shape[0], { ...options, ownNames });
-  return { ...(await arraySamples(samples, options)), ...labelling };
+  const unnamed = rest.filter((array) => !picked.includes(array) && !splitOf(array.key)).map(({ key }) => key);
+  const isLabelled = (key: string): boolean =>
+    unnamed.some((other) => holdsLabels(other) && stemOf(other) === stemOf(key));
+  const extra = unnamed.filter((key) => holdsSamples(key) && isLabelled(key));
+  const data = await arraySamples(samples, options);
+  return {
+    ...data,
+    ...labelling,
+    splitName: picked.map(({ key }) => key).find(splitOf),
+    doubts: [...extraDoubts(extra), ...(data.doubts ?? [])],
+  };
 }
 
 async function openPair(file: string, arrays: NamedArray[]): Promise<StoredArray[]> {

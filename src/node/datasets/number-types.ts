@@ -58,8 +58,3 @@ function widenHalfFloats(words: Uint16Array): Float32Array {
   for (let i = 0; i < words.length; i++) result[i] = halfFloats[words[i]];
   return result;
 }
-
-/** A text as a number, with a point or a comma as its decimal mark, or NaN. */
-export function numberIn(text: string): number {
-  return /^[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?$/i.test(text) ? Number(text.replace(',', '.')) : NaN;
-}

@@ -1,16 +1,11 @@
 import type { Dataset } from '../../data/dataset.js';
+import type { ClassOptions } from '../../data/files/class-folders.js';
 import type { Reading } from '../../data/reading/reading.js';
 import type { TaskOptions } from '../../support/task.js';
 
-export interface LoadDatasetOptions extends Partial<Reading>, Pick<TaskOptions, 'onProgress' | 'signal'> {
+export interface LoadDatasetOptions extends ClassOptions, Partial<Reading>, Pick<TaskOptions, 'onProgress' | 'signal'> {
   /** The shape of the model's input. Image files are brought to it; arrays must fit it. Default: the data's own. */
   shape?: readonly number[];
-  /** The model's class names, in the order of its outputs. Class folders and labels in words are matched to them. */
-  classes?: readonly string[];
-  /** How many classes the model has, where it has no names for them. A label beyond them is then refused here. */
-  classCount?: number;
-  /** Which split to take where there are several. Default `train`. */
-  split?: 'train' | 'validation' | 'test';
   /** @internal Without a `shape`, larger image files are brought down to this, in proportion. */
   longestSide?: number;
   /** @internal A reading to start from, where the caller goes on to choose one, and to refuse what is left blank. */
@@ -26,4 +21,10 @@ export interface LoadedDataset extends Dataset {
   readonly root?: string;
   /** The absolute path of every file that was or will be read: images, tables, labels, lists of names, archives. */
   readonly files: readonly string[];
+}
+
+/** What a format's loader gives. */
+export interface Loaded extends LoadedDataset {
+  /** The innermost key, cell, file or folder that says which split the rows are. */
+  readonly splitName?: string;
 }

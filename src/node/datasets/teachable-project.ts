@@ -1,21 +1,27 @@
 // A Teachable Machine project (.tm) is a zip archive of manifest.json and one `<class>-!-<number>.jpg` a sample.
-import type { Dataset } from '../../data/dataset.js';
+import { byCodePoint } from '../../data/class-names.js';
+import { passedOver } from '../../data/files/list-image-folder.js';
 import { readAt } from './bytes.js';
-import { IMAGE_EXTENSION } from './decode-image.js';
+import { IMAGE_EXTENSION } from '../../data/files/image-kinds.js';
 import { damaged, fault, quote } from '../../support/fault.js';
-import { checkImageBytes, imageSamples } from './image-samples.js';
-import { byCodePoint, labelsFromNames } from './labels.js';
+import { loadImages } from './image-files.js';
+import { checkImageBytes } from './image-samples.js';
+import { labelsFromNames } from '../../data/files/labels.js';
 import { LIMITS } from './limits.js';
-import type { LoadDatasetOptions } from './options.js';
+import type { LoadDatasetOptions, Loaded } from './options.js';
 import type { ZipMember } from './zip.js';
 
-export const MANIFEST = 'manifest.json';
+const MANIFEST = 'manifest.json';
+
+export function isTeachableProject(file: string, names: readonly string[]): boolean {
+  return names.includes(MANIFEST) && (/\.tm$/i.test(file) || names.some((name) => name.includes('-!-')));
+}
 
 export async function loadTeachableProject(
   file: string,
   members: ZipMember[],
   options: LoadDatasetOptions,
-): Promise<Dataset> {
+): Promise<Loaded> {
   const type = await projectType(
     file,
     members.find(({ name }) => name === MANIFEST)!,
@@ -23,12 +29,12 @@ export async function loadTeachableProject(
   if (type !== 'image')
     throw fault(file, `is a Teachable Machine project of type ${quote(type)}. Pass an image project`);
   const images = members
-    .filter(({ name }) => IMAGE_EXTENSION.test(name) && !name.startsWith('__MACOSX/'))
+    .filter(({ name }) => (IMAGE_EXTENSION.test(name) || name.includes('-!-')) && !name.startsWith('__MACOSX/'))
     .sort((a, b) => byCodePoint(a.name, b.name));
   if (images.length === 0) throw fault(file, 'has no samples. Download the project again, after adding them');
   const names = images.map(({ name }) => name);
   const classes = names.map((name) => {
-    const match = /^(.+)-!-\d+\.\w+$/s.exec(name);
+    const match = /^(.+)-!-\d+(\.\w+)?$/s.exec(name);
     if (match) return match[1];
     throw fault(
       file,
@@ -38,14 +44,15 @@ export async function loadTeachableProject(
   const labelling = labelsFromNames(classes, {
     ...options,
     file,
-
     placeOf: (row) => `row ${row} (${quote(names[row])})`,
   });
   const open: (row: number) => ReturnType<ZipMember['open']> = (row) => {
     checkImageBytes(images[row].size);
     return images[row].open();
   };
-  return { ...(await imageSamples({ source: file, names, open }, options)), ...labelling };
+  const samples = await loadImages({ source: file, names, open }, options);
+  const all = members.map(({ name }) => name);
+  return { ...samples, ...labelling, files: [file], passedOver: passedOver(all, [MANIFEST, ...names]) };
 }
 
 async function projectType(file: string, manifest: ZipMember): Promise<string> {

@@ -69,6 +69,24 @@ describe('CIFAR-10', () => {
   });
 });
 
+test('CIFAR-100 has fine labels, or coarse ones for a model of 20 classes', async () => {
+  const record = (coarse, fine) => Buffer.from([coarse, fine, ...count(3072, (i) => (i >> 10) + fine)]);
+  const root = folderOf({
+    'train.bin': Buffer.concat([record(19, 99), record(0, 4)]),
+    'test.bin': record(1, 1),
+    'fine_label_names.txt': count(100, (i) => `f${i}`).join('\n'),
+  });
+  const { labels, classNames, values, doubts } = await loaded(root);
+  expect([labels, classNames[99], values.slice(3069, 3075), doubts]).toEqual([
+    [99, 4],
+    'f99',
+    [99, 100, 101, 4, 5, 6],
+    [],
+  ]);
+  expect((await loaded(join(root, 'train.bin'), { classCount: 20 })).labels).toEqual([19, 0]);
+  expect(await refusal(folderOf({ train: Buffer.of(0x80, 2) }))).toMatch('pickle');
+});
+
 describe('Parquet', () => {
   const images = count(3, (row) => png(SET.shape, SET.values.slice(90 * row, 90 * row + 90)));
   const saved = (...parts) => fileOf('a.parquet', parquet(...parts));
@@ -100,6 +118,12 @@ describe('Parquet', () => {
       (await loaded(folderOf({ ...files, 'data/train-00000-of-00002.parquet': parquet([dot(1)], [0]) }))).values,
     ).toEqual([1, 2]);
     expect(await refusal(folderOf(files))).toMatch('1 of 2 shards');
+  });
+
+  test('takes the rows of the wanted split', async () => {
+    const path = saved(count(3, dot), [0, 1, 2], { splits: ['train', 'test', 'train'] });
+    expect(await loaded(path)).toMatchObject({ labels: [0, 2], values: [0, 2], doubts: [] });
+    expect(await loaded(path, { split: 'test' })).toMatchObject({ labels: [1], doubts: [expect.any(String)] });
   });
 
   test('refuses a page without a size', async () => {

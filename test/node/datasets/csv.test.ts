@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
 import { count, dot, fileOf, folderOf, loaded, refusal } from './files.js';
 
@@ -60,9 +61,22 @@ describe('a table of pixels', () => {
     });
   });
 
-  test('has line numbers that hold across chunks', async () => {
-    const rows = `1,${' '.repeat(1013)}0,0,0,0\r\n`.repeat(4100);
-    expect(await refusal(fileOf('a.csv', `${HEADER.join().padEnd(1023)}\r\n${rows}1,x,0,0,0`))).toMatch('line 4102,');
+  test.each([4, 64])('of %i pixels has line numbers that hold across chunks', async (size) => {
+    const header = ['label', ...count(size, (i) => `pixel${i}`)].join().padEnd(1023);
+    const row = count(size + 1, () => 1).join();
+    const rows = `${row.padEnd(1022)}\r\n`.repeat(130);
+    expect(await refusal(fileOf('a.csv', `${header}\r\n${rows}${row}x`))).toMatch('line 132,');
+  });
+
+  test('that is wide reads the same before and after its first quote', async () => {
+    const header = ['label', ...count(64, (i) => `pixel${i}`), 'note'].map((name) => `"${name}"`);
+    const rows = count(4, (row) => [row, ...count(64, (i) => i + row), row === 1 ? '"a,\r\nb"' : 'c']);
+    const content = `Title\n${text([header, ...rows])}`;
+    expect(await loaded(fileOf('a.csv', content))).toMatchObject({
+      labels: [0, 1, 2, 3],
+      values: rows.flatMap((row) => row.slice(1, -1)),
+    });
+    expect(await refusal(fileOf('a.csv', content.replace('66,c', 'x,c')))).toMatch('"x" in line 7');
   });
 
   test.each([
@@ -103,6 +117,11 @@ describe('a table of files', () => {
       'a title': 'Exported by,me\n\nfilename,label\né.png,dog\nb.png,cat',
       'other names': 'Datei,Tier\né.png,dog\nb.png,cat',
       'no header': 'é.png,dog\nb.png,cat',
+      'spaces around quotes': '"file" , "label"\n"é.png" , "dog" \n"b.png","cat"\t',
+      'empty cells between tabs': 'note\tfile\tsize\tlabel\n\t"é.png"\t\tdog\n\tb.png\t\tcat',
+      'bars in cells': 'file,label,tags\né.png,dog,p|q\nb.png,cat,r|s',
+      'a long note': `file,label,note\né.png,dog,"${'one; two\n'.repeat(60)}"\nb.png,cat,`,
+      'a letter beyond ASCII far down': Buffer.from(`file,label${'\n'.repeat(70_000)}é.png,dog\nb.png,cat`, 'latin1'),
     }),
   )('with %s', async (_, content) => {
     const root = beside(content);
@@ -113,6 +132,18 @@ describe('a table of files', () => {
         labels: [1, 0],
         values: [2, 1],
       });
+  });
+
+  test.each([
+    ['windows-1252', 'l’été', 'œuf', 'Škoda'],
+    ['windows-1252', 'crème', 'pâté', 'niño'],
+    ['shift_jis', 'しゃしん', 'ねこ', 'いぬ'],
+    ['utf8', 'the other one', 'the thing', 'the café'],
+    ['utf32', 'é', 'b', 'a'],
+  ])('in %s', async (encoding, file, first, second) => {
+    const rows = `${file}.png,${first}\n`.repeat(9) + `${file}.png,${second}\n`;
+    const content = iconv.encode(`file,label\n${rows}`, encoding);
+    expect((await loaded(beside(content, [`${file}.png`]))).classNames).toEqual([second, first].sort());
   });
 
   test('with numbers as ids', async () => {

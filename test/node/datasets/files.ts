@@ -30,7 +30,8 @@ export const count = (length, at = (i) => i) => Array.from({ length }, (_, i) =>
 /** Everything that a path loads as, in plain arrays. */
 export async function loaded(path, options?) {
   const data = await loadDataset(path, options);
-  return { ...data, labels: Array.from(data.labels), values: Array.from(await data.read(count(data.length))) };
+  const values = Array.from(await data.read(count(data.length)));
+  return { ...data, labels: Array.from(data.labels), values, doubts: data.doubts ?? [] };
 }
 
 /** The message of the error of ours that a path gives. */
@@ -95,7 +96,7 @@ export const png = ([height, width, channels], values) =>
 /** A grey image of one pixel. */
 export const dot = (value) => png([1, 1, 1], [value]);
 
-export function parquet(images, labels, { names = undefined, text = false, ...options } = {}) {
+export function parquet(images, labels, { names = undefined, text = false, splits = undefined, ...options } = {}) {
   const features = { image: { _type: 'Image' }, label: { names, _type: 'ClassLabel' } };
   const optional = { repetition_type: 'OPTIONAL' };
   const string = { type: 'BYTE_ARRAY', converted_type: 'UTF8', ...optional };
@@ -104,13 +105,15 @@ export function parquet(images, labels, { names = undefined, text = false, ...op
       columnData: [
         { name: 'image', data: images.map((bytes, row) => ({ bytes, path: `${row}.png` })) },
         { name: 'label', data: text ? labels : labels.map((label) => (label === null ? null : BigInt(label))) },
+        ...(splits ? [{ name: 'split', data: splits }] : []),
       ],
       schema: [
-        { name: 'root', num_children: 2 },
+        { name: 'root', num_children: splits ? 3 : 2 },
         { name: 'image', num_children: 2, ...optional },
         { name: 'bytes', type: 'BYTE_ARRAY', ...optional },
         { name: 'path', ...string },
         { name: 'label', ...(text ? string : { type: 'INT64', ...optional }) },
+        ...(splits ? [{ name: 'split', ...string }] : []),
       ],
       kvMetadata: names && [{ key: 'huggingface', value: JSON.stringify({ info: { features } }) }],
       ...options,

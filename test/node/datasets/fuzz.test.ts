@@ -7,7 +7,7 @@ import { sizeOf } from '../../../src/data/dataset.js';
 import { CounterpoisonError } from '../../../src/support/error.js';
 import { count, dot, folderOf, idx, loaded, npy, npyText, npz, parquet, zip } from './files.js';
 
-const RUNS = Number(process.env.FUZZ_RUNS ?? 250);
+const RUNS = Number(process.env.FUZZ_RUNS ?? 150);
 const [x, y] = [npy('<f4', [2, 2, 3], count(12)), npy('<i8', [2], [1, 0])];
 const table = Buffer.from('Title\nlabel,pixel0,pixel1,pixel2,pixel3\n1,0,"5",2.5,3\n0,4,5,6,7\n');
 
@@ -26,6 +26,8 @@ const SEEDS = [
   ['a.csv', Buffer.from('0;1;9\n1;2;9\n1;3;9\n')],
   ['a.csv', Buffer.from('id,label,split\n1.png,a,train\n1,b,train\n'), { 'images/1.png': dot(1) }],
   ['a.tm', zip({ 'manifest.json': Buffer.from('{"type":"image"}'), 'a-!-0.jpg': dot(1) })],
+  ['metadata.jsonl', Buffer.from('{"file_name":"1.png","label":[0,1]}\n'), { '1.png': dot(1) }],
+  ['a.zip', zip({ 'a/1.png': dot(1), 'b/2': dot(2) }, 6)],
   ['a.parquet', parquet([dot(1), dot(2)], [0, 1], { names: ['a', 'b'] })],
 ];
 

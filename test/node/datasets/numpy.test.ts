@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { arrayDataset } from '../../../src/data/array-dataset.js';
+import { withoutUnusedLabels } from '../../../src/data/views.js';
 import { loadDataset } from '../../../src/node/datasets/load-dataset.js';
 import { writeNpz } from '../../../src/node/datasets/write-npz.js';
 import {
@@ -57,6 +58,7 @@ describe('the same images', () => {
       'in version 2': { x: npy('|u1', SHAPE, SET.values, { version: 2 }) },
       'with a column of labels': { y: npy('|u1', [3, 1], SET.labels) },
       'with one-hot labels': { y: npy('<f4', [3, 3], [0, 0, 1, 1, 0, 0, 0, 1, 0]) },
+      'with soft labels': { y: npy('<f4', [3, 3], [0.3, 0.3, 0.4, 0.9, 0, 0.1, 0.33, 0.34, 0.32]) },
       'with labels in words': { y: npyText(['é', 'a', 'b']) },
       'beside other arrays': {
         image_ids: y,
@@ -183,6 +185,19 @@ describe('splits and classes', () => {
     );
   });
 
+  test('labels from 1 are moved down only if the model has no output for the last', async () => {
+    const path = saved({ y: npy('|u1', [3], [3, 1, 2]) });
+    expect(await loaded(path, { classCount: 3 })).toMatchObject({ labels: [2, 0, 1], classNames: ['1', '2', '3'] });
+    expect((await loaded(path, { classes: [...'abc'] })).labels).toEqual([2, 0, 1]);
+    expect((await loaded(path, { classCount: 4 })).labels).toEqual([3, 1, 2]);
+    const { labels, classNames } = withoutUnusedLabels(await loadDataset(path));
+    expect([Array.from(labels), classNames]).toEqual([[2, 0, 1], [...'123']]);
+  });
+
+  test('a soft label of two classes may be one number', async () => {
+    expect((await loaded(saved({ y: npy('<f4', [3], [0.9, 0.2, 0.6]) }), { classCount: 2 })).labels).toEqual([1, 0, 1]);
+  });
+
   test("the file's names follow the model's order", async () => {
     const path = saved({ class_names: npyText(['a', 'b', 'c']) });
     expect(await loaded(path)).toMatchObject({ labels: [2, 0, 1], classNames: ['a', 'b', 'c'] });
@@ -238,7 +253,7 @@ describe('faults name the file and the cause', () => {
     ['a.npz', '<html>', 'does not begin as'],
     ['a.npz', 'version https://git-lfs.github.com/spec/v1', 'git lfs pull'],
     ['a.npz', Buffer.of(0x80, 4, 0), 'pickle'],
-    ['a.zip', zip({ 'cat/1.png': x }), 'Unpack it'],
+    ['a.zip', zip({ 'cat/data.h5': x }), 'Unpack it'],
     ['a.xlsx', 'PK', 'Save it as CSV'],
     ['a.h5', 'HDF', 'no format that is read'],
   ])('%s (%#)', async (name, content, cause) => expect(await refusal(fileOf(name, content))).toMatch(cause));

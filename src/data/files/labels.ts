@@ -1,17 +1,21 @@
-import { byCodePoint, classOf, looseName } from '../../data/class-names.js';
-import { sizeOf } from '../../data/dataset.js';
-import { argMax } from '../../math/statistics.js';
+import { byCodePoint, classOf, looseName } from '../class-names.js';
 import { fault, listOf, quote } from '../../support/fault.js';
-import { numberIn } from './number-types.js';
-import type { LoadDatasetOptions } from './options.js';
-import { batchesOf, type StoredArray } from './stored-array.js';
+import { numberIn } from './number-in.js';
 
 export interface Labelling {
   labels: Int32Array;
   classNames?: readonly string[];
 }
 
-export interface LabelContext extends Pick<LoadDatasetOptions, 'classes' | 'classCount'> {
+/** What is known of the model's classes. */
+export interface ModelClasses {
+  /** The model's class names, in the order of its outputs. Class folders and labels in words are matched to them. */
+  classes?: readonly string[];
+  /** How many classes the model has, where it has no names for them. A label beyond them is then refused here. */
+  classCount?: number;
+}
+
+export interface LabelContext extends ModelClasses {
   file: string;
   /** The names that the file itself gives to its class numbers. */
   ownNames?: readonly string[];
@@ -19,23 +23,26 @@ export interface LabelContext extends Pick<LoadDatasetOptions, 'classes' | 'clas
   placeOf?: (row: number) => string;
 }
 
-export { byCodePoint, classOf, looseName };
-
 /** Labels from class numbers. Where the file and the model name the same classes, the model's order counts. */
 export function labelsFromNumbers(numbers: ArrayLike<number>, context: LabelContext): Labelling {
   const { file, classes, ownNames, placeOf = (row) => `row ${row}` } = context;
+  const used = new Set(Array.from(numbers));
   const matched = classes && ownNames?.map((name) => classOf(name, classes));
-  const order = matched && !matched.includes(-1) ? matched : undefined;
+  const order = matched?.every((label, own) => label >= 0 || !used.has(own)) ? matched : undefined;
   const count = (order ?? classes)?.length ?? context.classCount ?? ownNames?.length;
-  const labels = Int32Array.from(numbers, (label, row) => {
-    if (!Number.isInteger(label) || label < 0 || label >= (count ?? 2 ** 31))
+  // MATLAB and R count from 1. Such labels reach one past the model's last output, so they have no other reading.
+  const first = count !== undefined && used.has(1) && used.has(count) && !used.has(0) ? 1 : 0;
+  const labels = Int32Array.from(numbers, (number, row) => {
+    const label = number - first;
+    if (!Number.isInteger(label) || label < 0 || label >= (count ?? 2 ** 31) || order?.[label] === -1)
       throw fault(
         file,
-        `has the label ${label} in ${placeOf(row)}. Number the labels as the model's outputs: whole numbers from 0${count ? ` to ${count - 1}` : ''}`,
+        `has the label ${number} in ${placeOf(row)}. Number the labels as the model's outputs: whole numbers from 0${count ? ` to ${count - 1}` : ''}`,
       );
     return order?.[label] ?? label;
   });
-  return { labels, classNames: classes ?? ownNames };
+  const asWritten = first ? Array.from({ length: count! }, (_, label) => String(label + first)) : undefined;
+  return { labels, classNames: classes ?? (first && ownNames?.length !== count ? undefined : ownNames) ?? asWritten };
 }
 
 /** Labels from each row's class name. Without the model's names, the classes are `all`, sorted. */
@@ -66,6 +73,8 @@ export function labelsFromText(cells: readonly string[], context: LabelContext):
   const texts = cells.map((cell) => cell.trim().normalize());
   const missing = texts.findIndex((text) => /^(|nan|#?n\/a|#[a-z/0]+[!?])$/i.test(text) && !classes?.includes(text));
   if (missing >= 0) throw fault(file, `has no label in ${placeOf(missing)}. Give it one, or drop the row`);
+  const runOn = texts.findIndex((text) => /[\r\n]/.test(text));
+  if (runOn >= 0) throw fault(file, `has a label of several lines in ${placeOf(runOn)}. Close its quote`);
   const distinct = [...new Set(texts)];
   if (classes && distinct.every((text) => classOf(text, classes) >= 0)) return labelsFromNames(texts, context);
   const numbers = texts.map(numberIn);
@@ -90,32 +99,4 @@ export function labelsFromText(cells: readonly string[], context: LabelContext):
     }
   }
   return labelsFromNames(texts, context);
-}
-
-/** Labels from an array: a list, a column, a row, one-hot rows or names. */
-export function labelsFromArray(array: StoredArray, rows: number, context: Omit<LabelContext, 'file'>): Labelling {
-  const { name: file, shape } = array;
-  const oneHot = shape.length === 2 && shape[0] === rows && shape[1] > 1;
-  if (!oneHot && !(sizeOf(shape) === rows && shape.includes(rows)))
-    throw fault(file, `has the shape [${shape.join(', ')}], but there are ${rows} samples. Give one label a sample`);
-  if ('texts' in array) return labelsFromText(array.texts, { ...context, file });
-  const numbers: number[] = [];
-  for (const { values } of batchesOf(array)) {
-    if (!oneHot) values.forEach((value) => numbers.push(value));
-    else
-      for (let at = 0; at < values.length; at += shape[1])
-        numbers.push(hotIndex(values.subarray(at, at + shape[1]), file, `row ${numbers.length}`));
-  }
-  return labelsFromNumbers(numbers, { ...context, file });
-}
-
-/** The class of a one-hot row. Smoothed rows pass too: shares that sum to 1, one of them over a half. */
-export function hotIndex(shares: ArrayLike<number>, file: string, place: string): number {
-  const [values, best] = [Array.from(shares), argMax(shares)];
-  const total = values.reduce((sum, value) => sum + value, 0);
-  if (values[best] > 0.5 && Math.abs(total - 1) < 0.01 && values.every((value) => value >= 0)) return best;
-  throw fault(
-    file,
-    `has labels that are not one-hot in ${place}: ${values.slice(0, 12).join(', ')}. Give each row exactly one class`,
-  );
 }
