@@ -12,12 +12,13 @@ let worker: Worker | undefined;
 form.addEventListener('submit', (event) => {
   event.preventDefault();
   const field = (name: string) => form.elements.namedItem(name) as HTMLInputElement;
+  const images = [...field('images').files!];
   start({
     modelFiles: [...field('model').files!],
-    images: [...field('images').files!].map((file) => ({
-      path: file.webkitRelativePath.replace(/^[^/]*\//, ''),
-      file,
-    })),
+    images: {
+      name: images[0].webkitRelativePath.split('/')[0],
+      files: new Map(images.map((file) => [file.webkitRelativePath.replace(/^[^/]*\//, ''), file])),
+    },
     backends: field('backend').value.split(' '),
   });
 });

@@ -3,8 +3,8 @@ import type { Progress } from 'counterpoison';
 /** What the page asks of the worker. */
 export interface Job {
   modelFiles: File[];
-  /** Each file under its path within the chosen folder. */
-  images: { path: string; file: File }[];
+  /** The chosen folder's name, and each file under its path within it. */
+  images: { name: string; files: Map<string, File> };
   /** The backends to try, in order. */
   backends: string[];
 }

@@ -1,7 +1,7 @@
 // The whole scan, off the page's thread.
 import { type Progress, scan } from 'counterpoison';
 import { htmlReport, poisonedCsv, textSummary } from 'counterpoison/report';
-import { detectPreprocess, modelFromFiles, tfjsProvider } from 'counterpoison/tfjs';
+import { chooseReading, modelFromFiles, tfjsProvider } from 'counterpoison/tfjs';
 import type { Job, Reply, Result } from './messages.js';
 import { readImages } from './read-images.js';
 import { startBackend } from './start-backend.js';
@@ -9,13 +9,18 @@ import { startBackend } from './start-backend.js';
 async function run({ modelFiles, images, backends }: Job, onProgress: (progress: Progress) => void): Promise<Result> {
   const backend = await startBackend(backends);
   const { model, classNames, metadata } = await modelFromFiles(modelFiles);
-  // Teachable Machine trains on the middle square of each photo; most others stretch it.
-  const crop = Boolean(metadata?.tmVersion);
-  const data = await readImages(images, { shape: tfjsProvider(model).inputShape, classNames, crop, onProgress });
-  const { preprocess } = await detectPreprocess(model, data);
-  const provider = tfjsProvider(model, { preprocess });
+  const { inputShape: shape, classCount } = tfjsProvider(model);
+  const loaded = await readImages(images, { shape, classes: classNames, classCount, onProgress });
+  const { provider, data, reading, preprocess } = await chooseReading(model, loaded, {
+    classNames,
+    metadata,
+    onProgress,
+  });
   const findings = await scan(provider, data, { onProgress });
-  const report = { ...findings, settings: { ...findings.settings, backend, preprocess } };
+  // With these, `counterpoison cure --findings` reads the folder in the same way.
+  const { resize, fit, exif, alpha, transpose, classOrder } = reading;
+  const settings = { backend, preprocess: String(preprocess), resize, fit, exif, alpha, transpose, classOrder };
+  const report = { ...findings, settings: { ...findings.settings, ...settings } };
   return {
     summary: textSummary(report),
     files: {
