@@ -39,7 +39,7 @@ function importRule(part, depth) {
 }
 
 export default tseslint.config(
-  { ignores: ['**/dist', 'docs/api', 'coverage'] },
+  { ignores: ['**/dist', 'docs/api', 'coverage', 'src/report/format/validate.ts'] },
   js.configs.recommended,
   ...tseslint.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },

@@ -59,6 +59,7 @@ const checks = [
   () => step('npm', 'run', 'check:docs'),
   () => step('npm', 'run', 'docs:api', '--', '--out', join(scratch, 'api')),
   () => step('node', 'scripts/build-kernels.mjs', '--check'),
+  () => step('node', 'scripts/build-schema.mjs', '--check'),
   () => step('npx', 'publint', '--strict'),
   ...examples.map((name) => () => step('npx', 'tsx', join('examples', name))),
 ];

@@ -1,10 +1,9 @@
-import schema from '../../report.schema.json';
 import type { CureReport } from '../cure/cure-report.js';
 import type { Findings } from '../detect/findings.js';
 import { CounterpoisonError } from '../support/error.js';
 import { VERSION } from '../support/version.js';
 import { referenceFault } from './format/reference-fault.js';
-import { type Schema, schemaFault } from './format/schema-fault.js';
+import { schemaFault } from './format/schema-fault.js';
 import { oneLine } from './words/phrases.js';
 
 const REMEDY = 'Pass what `counterpoison scan --json` printed, or the report.json that `counterpoison cure` wrote.';
@@ -22,7 +21,7 @@ export function readReport(text: string): Findings | CureReport {
     throw new CounterpoisonError(
       `The report has format version ${format}, and counterpoison ${VERSION} reads only version 1. Upgrade counterpoison.`,
     );
-  const fault = schemaFault(value, schema as unknown as Schema) ?? referenceFault(value as Findings);
+  const fault = schemaFault(value) ?? referenceFault(value as Findings);
   if (!fault) return value as Findings;
   // A later version may have a method or a kind of trigger that this one has not.
   const writer = value?.version;

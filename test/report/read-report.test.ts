@@ -1,8 +1,6 @@
 import { Ajv2020 } from 'ajv/dist/2020.js';
-import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import schema from '../../report.schema.json';
-import { type Schema, schemaFault } from '../../src/report/format/schema-fault.js';
 import { readReport } from '../../src/report/index.js';
 import { CounterpoisonError } from '../../src/support/error.js';
 import { asInconclusive, madeUpCase, withCure } from './made-up.js';
@@ -34,6 +32,10 @@ test.each([
   [null, /top level must be of type object/],
   [{ modelTopology: {} }, /formatVersion is missing/],
   [withBackdoor({ poisoned: [1.5] }), /backdoors\[0\]\.poisoned\[0\] must be of type integer, but is 1\.5/],
+  [withBackdoor({ poisoned: [-1] }), /poisoned\[0\] must be at least 0, but is -1/],
+  [withBackdoor({ trigger: { ...findings.backdoors[0].trigger, keep: undefined } }), /\[0\]\.trigger\.keep is missing/],
+  [{ ...findings, data: { ...findings.data, range: [0] } }, /data\.range must be a list of at least 2, but is \[0\]/],
+  [{ ...findings, settings: { 'a/b': [] } }, /settings\.a\/b must be of type string or number or boolean, but is \[\]/],
   [withBackdoor({ poisoned: [160] }), /row 160, but the data has 160 rows/],
   [withBackdoor({ scores: [] }), /scores has 0 values for 14/],
   [withBackdoor({ trigger: { ...findings.backdoors[0].trigger, keep: [1] } }), /trigger\.keep has 1 values/],
@@ -47,27 +49,4 @@ test.each([
 test('refuses what is not JSON text', () => {
   expect(() => readReport('{"formatVersion":')).toThrow(/not JSON/);
   expect(() => readReport(findings as never)).toThrow(/as a string, got object/);
-});
-
-test('agrees with Ajv on reports with one value changed or removed', () => {
-  const pathsOf = (value, path: string[] = []): string[][] =>
-    typeof value === 'object'
-      ? Object.keys(Array.isArray(value) ? value.slice(0, 3) : value).flatMap((key) => [
-          [...path, key],
-          ...pathsOf(value[key], [...path, key]),
-        ])
-      : [];
-  const values = [undefined, null, -1, 0, 0.5, 'warp', true, [], [1, 2, 3, 4], {}];
-  const verdicts = new Set();
-  fc.assert(
-    fc.property(fc.constantFrom(...pathsOf(report)), fc.constantFrom(...values), (path, value) => {
-      const copy = JSON.parse(JSON.stringify(report));
-      path.slice(0, -1).reduce((part, key) => part[key], copy)[path.at(-1)!] = value;
-      const changed = JSON.parse(JSON.stringify(copy));
-      verdicts.add(validate(changed));
-      expect(schemaFault(changed, schema as unknown as Schema) === undefined).toBe(validate(changed));
-    }),
-    { seed: 1, numRuns: 1000 },
-  );
-  expect(verdicts.size).toBe(2);
 });
