@@ -1,5 +1,6 @@
-import { className, type Dataset } from '../data/dataset.js';
+import { className, type Dataset, type Range, usableRows } from '../data/dataset.js';
 import { fingerprintData, fingerprintModel } from '../data/fingerprint.js';
+import { extentOf } from '../math/extent.js';
 import type { GradientProvider } from '../provider.js';
 import { listOf } from '../support/fault.js';
 import type { TaskOptions } from '../support/task.js';
@@ -9,6 +10,7 @@ import type { Findings, Note } from './findings.js';
 /** The fewest rows on which any search can find a trigger. */
 const FEWEST_CARRIERS = 6;
 const MOST_NAMED = 5;
+const SEEN_ROWS = 64;
 
 /** The fields of the findings that say what was scanned, which every method fills alike. */
 export async function describeInputs(
@@ -18,17 +20,28 @@ export async function describeInputs(
 ): Promise<Pick<Findings, 'data' | 'fingerprints' | 'version'>> {
   await provider.checkData?.(data, options);
   const classNames = data.classNames ?? provider.classNames;
+  const fingerprints = { ...(await fingerprintModel(provider)), data: await fingerprintData(data, options) };
+  const valuesSeen = !data.range && (await extentOfSample(data));
   return {
     data: {
       length: data.length,
       shape: [...data.shape],
       ...(data.range && { range: [data.range[0], data.range[1]] }),
+      ...(valuesSeen && { valuesSeen }),
       ...(classNames && { classNames: [...classNames] }),
       ...(data.passedOver?.length && { passedOver: data.passedOver.length }),
     },
-    fingerprints: { ...(await fingerprintModel(provider)), data: await fingerprintData(data, options) },
+    fingerprints,
     version: VERSION,
   };
+}
+
+async function extentOfSample(data: Dataset): Promise<Range | undefined> {
+  const rows = usableRows(data);
+  const step = Math.ceil(rows.length / SEEN_ROWS);
+  const [least, most] = extentOf(await data.read(rows.filter((_, i) => i % step === 0)));
+  // Adding 0 turns −0, which JSON would not keep, into 0.
+  return least < most ? [least + 0, most + 0] : undefined;
 }
 
 /** What is worth knowing of the data itself: the rows that could not be read, and the files that have no row. */

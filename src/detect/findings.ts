@@ -92,7 +92,16 @@ export interface Findings {
   /** What was looked for, and what this scan could not have seen. */
   coverage: { examined: string[]; blindSpots: string[] };
   /** `passedOver` counts the files that lie among the samples and have no row. */
-  data: { length: number; shape: number[]; range?: Range; classNames?: string[]; passedOver?: number };
+  data: {
+    length: number;
+    shape: number[];
+    range?: Range;
+    /** Where the data names no range: the least and greatest value in a sample, by which `screen` knows its units. */
+    valuesSeen?: Range;
+    classNames?: string[];
+    /** How many files lay among the samples and have no row, if any did. */
+    passedOver?: number;
+  };
   /** `model` is of the weights, and `network` of the layers and the preprocessing, where the provider gives them. */
   fingerprints: { model?: string; network?: string; data: string };
   settings: Record<string, string | number | boolean>;
