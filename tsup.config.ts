@@ -16,7 +16,7 @@ export default defineConfig({
   splitting: true,
   // The pool finds its worker by import.meta.url, which CJS lacks.
   shims: true,
-  // Rollup then writes the CJS, and keeps import(), which ESM-only decoders need before Node 20.19.
+  // Rollup then writes the CJS, and keeps import(). As require() it would miss some exports, such as Piscina's class.
   treeshake: true,
   target: 'es2022',
   clean: true,

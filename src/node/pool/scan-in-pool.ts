@@ -1,28 +1,59 @@
 import { existsSync } from 'node:fs';
+import { Checksum, fingerprintModel } from '../../data/fingerprint.js';
 import type { Findings } from '../../detect/findings.js';
 import { mergeScan } from '../../detect/scan/merge-scan.js';
-import { runnerFor } from '../../detect/scan/scan-runner.js';
-import { type ScanPlan, surveyAndSplit } from '../../detect/scan/split-scan.js';
+import { runnerFor, type ScanResult } from '../../detect/scan/scan-runner.js';
+import { type ScanJob, type ScanPlan, surveyAndSplit } from '../../detect/scan/split-scan.js';
+import { makeSurvey } from '../../detect/scan/survey.js';
 import type { TaskOptions } from '../../support/task.js';
-import type { InputFiles, Inputs } from '../open-inputs.js';
+import { type InputFiles, type Inputs, openInputs } from '../open-inputs.js';
 import { defaultWorkers } from './default-workers.js';
+import { changedDuringScan, rowChecksums, sameRows } from './same-rows.js';
 import { shareJobs } from './share-jobs.js';
 
 export interface WorkerSetup {
   files: InputFiles;
   seed?: number;
+  /** What a worker must find in those files. */
+  outline: Outline;
+  checksums: BigUint64Array;
+}
+
+/** All that identifies the inputs, but for the rows' values. */
+type Outline = Record<'model' | 'data', string>;
+
+async function outlineOf({ provider, data }: Inputs): Promise<Outline> {
+  const { length, shape, range, labels, unreadable = [] } = data;
+  const unread = unreadable.map(({ row }) => row);
+  return {
+    model: JSON.stringify(await fingerprintModel(provider)),
+    data: JSON.stringify([length, shape, range, String(new Checksum().add(labels).add(unread))]),
+  };
+}
+
+export async function workerSetup(inputs: Inputs, seed?: number): Promise<WorkerSetup> {
+  return { files: inputs.settled, seed, outline: await outlineOf(inputs), checksums: rowChecksums(inputs.data) };
+}
+
+/** Opens the files again, and gives a function that runs jobs. Both throw where the files are not those of the setup. */
+export async function prepareWorker(setup: WorkerSetup): Promise<(job: ScanJob) => Promise<ScanResult>> {
+  const inputs = await openInputs(setup.files);
+  const outline = await outlineOf(inputs);
+  for (const part of ['model', 'data'] as const)
+    if (outline[part] !== setup.outline[part]) throw changedDuringScan(setup.files[part]);
+  const data = sameRows(inputs.data, setup.checksums);
+  return runnerFor(await makeSurvey(inputs.provider, data, { seed: setup.seed }), {});
 }
 
 /** The default scan, with its classes shared among threads. */
-export async function scanInPool(
-  { provider, data, settled, backend }: Inputs,
-  options: TaskOptions & { workers?: number },
-): Promise<Findings> {
+export async function scanInPool(inputs: Inputs, options: TaskOptions & { workers?: number }): Promise<Findings> {
+  const { provider, backend } = inputs;
   const { workers = defaultWorkers(backend), seed } = options;
   // The build puts this file beside every other. It is missing in the source, and may be in a user's bundle.
   const script = new URL('./scan-worker.js', import.meta.url);
   const threads = existsSync(script) ? Math.min(workers, provider.classCount) : 1;
-  const setup: WorkerSetup = { files: settled, seed };
+  const setup = await workerSetup(inputs, seed);
+  const data = sameRows(inputs.data, setup.checksums);
   let plan!: ScanPlan;
   const results = await shareJobs(
     async () => {

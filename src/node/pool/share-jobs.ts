@@ -1,96 +1,118 @@
-// Every thread, this one too, takes the next job from a counter in shared memory. So no thread waits on another for
-// work, and a small scan is over before its workers have started.
-import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
+// This thread works too, and is too busy meanwhile to hand jobs out. So each worker gets one task, which is to take jobs
+// from a counter in shared memory, as this thread does. A small scan is then over before its workers have started.
 import { CounterpoisonError } from '../../support/error.js';
 import type { TaskOptions } from '../../support/task.js';
 
-/** What a worker starts with. The jobs follow as the first message on the port. */
-export interface Assignment<Setup> {
-  setup: Setup;
-  /** The index of the next job that nobody has taken. */
-  next: Int32Array;
-  port: MessagePort;
+type Run<Job, Result> = (job: Job) => Promise<Result>;
+
+interface Task<Job> {
+  jobs: readonly Job[];
+  /** How many jobs are taken, and how many done. */
+  counts: Int32Array;
 }
 
-export type Reply<Result> = { index: number; result: Result } | { error: string; isUsers: boolean };
+/** A `refusal` is the message of one of our errors, whose class would not survive the copy between threads. */
+type Reply<Result> = { done: [index: number, result: Result][] } | { refusal: string };
 
-export interface ShareOptions<Setup> extends TaskOptions {
+const [TAKEN, DONE] = [0, 1];
+
+export interface ShareOptions extends TaskOptions {
   /** How many threads work, this one among them. */
   threads: number;
-  /** A module that calls `serveJobs`. */
+  /** A module whose default export comes from `jobTaker`. */
   script: URL;
-  /** Plain data from which a worker prepares itself. */
-  setup: Setup;
+  /** Plain data, which a worker has as Piscina's `workerData`. */
+  setup: unknown;
   stage: string;
 }
 
-/**
- * Runs jobs here and in worker threads, and gives the results in the jobs' order. The workers start up while `prepare`
- * finds the jobs. None outlives the call.
- */
-export async function shareJobs<Setup, Job, Result>(
-  prepare: () => Promise<{ jobs: readonly Job[]; run: (job: Job) => Promise<Result> }>,
-  { threads, script, setup, stage, onProgress, signal }: ShareOptions<Setup>,
-): Promise<Result[]> {
-  const next = new Int32Array(new SharedArrayBuffer(4));
-  const results = new Map<number, Result>();
-  const [workers, ports, exits]: [Worker[], MessagePort[], Promise<void>[]] = [[], [], []];
-  let total = Infinity;
-  let failure: unknown;
-  let finish!: () => void;
-  const finished = new Promise<void>((resolve) => (finish = resolve));
-
-  function fail(error: unknown): void {
-    failure ??= error;
-    finish();
-  }
-  function accept(reply: Reply<Result>): void {
-    if ('error' in reply) return fail(new (reply.isUsers ? CounterpoisonError : Error)(reply.error));
-    results.set(reply.index, reply.result);
-    if (results.size === total) finish();
-    try {
-      onProgress?.({ stage, done: results.size, total });
-    } catch (error) {
-      // Thrown from an event's listener, it would end the process.
-      fail(error);
+/** Takes jobs until none is left. A failure leaves none for the other threads either. */
+async function takeJobs<Job, Result>(
+  { jobs, counts }: Task<Job>,
+  prepared: Run<Job, Result> | Promise<Run<Job, Result>>,
+  onDone?: () => void,
+): Promise<[number, Result][]> {
+  const done: [number, Result][] = [];
+  try {
+    const run = await prepared;
+    for (let index; (index = Atomics.add(counts, TAKEN, 1)) < jobs.length; onDone?.()) {
+      done.push([index, await run(jobs[index])]);
+      Atomics.add(counts, DONE, 1);
     }
+    return done;
+  } catch (error) {
+    Atomics.store(counts, TAKEN, jobs.length);
+    throw error;
   }
-  /** A busy thread gets no events, so it fetches its messages. */
-  function collect(): void {
-    for (const port of ports) for (let got; (got = receiveMessageOnPort(port));) accept(got.message);
-  }
-  function start(): void {
-    const { port1, port2: port } = new MessageChannel();
-    const workerData: Assignment<Setup> = { setup, next, port };
-    // The caller's own flags, such as --input-type, may not suit a worker.
-    const worker = new Worker(script, { workerData, transferList: [port], execArgv: [] });
-    worker.on('error', (cause) => fail(new Error(`A worker failed (${cause.message}). Try one worker.`, { cause })));
-    exits.push(new Promise((resolve) => worker.on('exit', () => resolve())));
-    workers.push(worker);
-    ports.push(port1.on('message', accept));
-  }
+}
 
-  const abort = (): void => fail(signal?.reason);
+/** A worker's side of `shareJobs`. It can prepare before the jobs are known. */
+export function jobTaker<Job, Result>(prepared: Promise<Run<Job, Result>>): Run<Task<Job>, Reply<Result>> {
+  // A failure waits for the task.
+  prepared.catch(() => {});
+  return async (task) => {
+    try {
+      return { done: await takeJobs(task, prepared) };
+    } catch (error) {
+      if (error instanceof CounterpoisonError) return { refusal: error.message };
+      throw error;
+    }
+  };
+}
+
+/**
+ * Runs jobs here and in worker threads, and gives all the results, in the jobs' order, or throws. The workers start up
+ * while `prepare` finds the jobs. None outlives the call.
+ */
+export async function shareJobs<Job, Result>(
+  prepare: () => Promise<{ jobs: readonly Job[]; run: Run<Job, Result> }>,
+  { threads, script, setup, stage, onProgress, signal }: ShareOptions,
+): Promise<Result[]> {
   signal?.throwIfAborted();
+  const workers = threads - 1;
+  const pool =
+    workers > 0
+      ? new (await import('piscina')).Piscina({
+          filename: script.href,
+          workerData: setup,
+          minThreads: workers,
+          maxThreads: workers,
+          // A worker that waited on atomics for its task could not prepare meanwhile.
+          atomics: 'disabled',
+          // The caller's own flags, such as --input-type, may not suit a worker.
+          execArgv: [],
+        })
+      : undefined;
+  let fail!: (error: unknown) => void;
+  const failed = new Promise<never>((_, reject) => (fail = reject));
+  failed.catch(() => {});
+  const crash = (cause: Error): void =>
+    fail(new Error(`A worker failed (${cause.message}). Try one worker.`, { cause }));
+  const abort = (): void => fail(signal?.reason);
+  pool?.on('error', crash);
   signal?.addEventListener('abort', abort);
   try {
-    while (workers.length < threads - 1) start();
     const { jobs, run } = await prepare();
-    total = jobs.length;
-    if (total === 0) return [];
-    for (const port of ports) port.postMessage(jobs);
-    onProgress?.({ stage, done: 0, total });
-    for (let index; !failure && (index = Atomics.add(next, 0, 1)) < total; collect())
-      accept({ index, result: await run(jobs[index]) });
-    await Promise.race([finished, Promise.all(exits)]);
-    collect();
-    if (failure) throw failure;
-    // Never a verdict from some of the classes.
-    if (results.size < total) throw new Error('A worker ended before its job was done. Try one worker.');
+    if (jobs.length === 0) return [];
+    const task = { jobs, counts: new Int32Array(new SharedArrayBuffer(8)) };
+    const progress = (): void => onProgress?.({ stage, done: Atomics.load(task.counts, DONE), total: jobs.length });
+    progress();
+    const results = new Map<number, Result>();
+    let finish!: () => void;
+    const complete = new Promise<void>((resolve) => (finish = resolve));
+    const accept = (reply: Reply<Result>): void => {
+      if ('refusal' in reply) return fail(new CounterpoisonError(reply.refusal));
+      for (const [index, result] of reply.done) results.set(index, result);
+      // A worker that is still starting has taken no job, and is not waited for.
+      if (results.size === jobs.length) finish();
+    };
+    for (let i = 0; i < workers; i++) pool!.run(task).then(accept, crash);
+    accept({ done: await takeJobs(task, run, progress) });
+    await Promise.race([failed, complete]);
+    progress();
     return jobs.map((_, index) => results.get(index)!);
   } finally {
     signal?.removeEventListener('abort', abort);
-    for (const port of ports) port.close();
-    await Promise.all(workers.map((worker) => worker.terminate()));
+    await pool?.destroy();
   }
 }

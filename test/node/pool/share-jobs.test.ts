@@ -27,7 +27,11 @@ test("two threads share the jobs, and the results come in the jobs' order", asyn
   const results = await share(undefined, { onProgress: (progress) => done.push(progress.done) });
   expect(results.map(({ square }) => square)).toEqual([1, 4, 9, 16]);
   expect(new Set(results.map(({ threadId }) => threadId)).size).toBe(2);
-  expect(done).toEqual([0, 1, 2, 3, 4]);
+  expect([done[0], done.at(-1), done]).toEqual([0, 4, done.toSorted()]);
+});
+
+test('a worker that is slow to start is not waited for', async () => {
+  expect((await share('slow start')).map(({ threadId }) => threadId)).toEqual(new Array(4).fill('here'));
 });
 
 test("a worker's refusal keeps its class and its message", async () => {
@@ -35,7 +39,7 @@ test("a worker's refusal keeps its class and its message", async () => {
 });
 
 test('a worker that vanishes is an error, not a missing result', async () => {
-  await expect(share('vanish')).rejects.toThrow('ended before its job was done');
+  await expect(share('vanish')).rejects.toThrow('A worker failed');
 });
 
 test('an abort ends a busy worker', async () => {
