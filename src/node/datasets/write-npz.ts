@@ -1,4 +1,5 @@
-import { writeFile } from 'node:fs/promises';
+import { createWriteStream } from 'node:fs';
+import { Readable, Writable } from 'node:stream';
 import { type Dataset, readMatrix, sizeOf, usableRows } from '../../data/dataset.js';
 import { fault, reasonOf } from '../../support/fault.js';
 import { writeWhole } from '../output/write-whole.js';
@@ -13,11 +14,11 @@ export async function writeNpz(path: string, data: Dataset): Promise<void> {
   const rows = usableRows(data);
   const type = (await holdsBytes(data, rows)) ? '|u1' : '<f4';
   const size = rows.length * sizeOf(data.shape) * Number(type[2]);
-  // The archive has no zip64 records, and the labels and headers need room too.
+  // No more than can be read back. The labels and headers need room too.
   if (size + 4 * rows.length + LIMITS.indexBytes > LIMITS.unpackedBytes)
     throw fault(path, `would hold ${size} bytes, more than can be written as one .npz file. Save fewer rows`);
   try {
-    await writeWhole([{ path, write: (staged) => writeFile(staged, archive(data, rows, type)) }]);
+    await writeWhole([{ path, write: (staged) => writeArchive(staged, data, rows, type) }]);
   } catch (error) {
     const { syscall, code } = error as NodeJS.ErrnoException;
     throw syscall ? fault(path, `cannot be written (${code ?? reasonOf(error)}). Check its folder`) : error;
@@ -47,41 +48,49 @@ async function holdsBytes(data: Dataset, rows: number[]): Promise<boolean> {
   return true;
 }
 
-async function* archive(data: Dataset, rows: number[], type: string): AsyncGenerator<Uint8Array> {
-  const { Zip, ZipPassThrough } = await import('fflate');
-  const pending: Uint8Array[] = [];
-  const zip = new Zip((error, chunk) => {
-    if (error) throw error;
-    pending.push(chunk);
-  });
-  async function* member(
+async function writeArchive(path: string, data: Dataset, rows: number[], type: string): Promise<void> {
+  const { ZipWriter } = await import('@zip.js/zip.js');
+  const file = createWriteStream(path);
+  // A fixed date, so that the same data gives the same file.
+  const options = {
+    level: 0,
+    useWebWorkers: false,
+    lastModDate: new Date(2000, 0),
+    extendedTimestamp: false,
+    zip64: false,
+  };
+  const zip = new ZipWriter(Writable.toWeb(file), options);
+  async function member(
     name: string,
     header: Buffer,
     parts: AsyncIterable<ArrayBufferView> | ArrayBufferView[],
-  ): AsyncGenerator<Uint8Array> {
-    // A fixed date, so that the same data gives the same file.
-    const file = Object.assign(new ZipPassThrough(`${name}.npy`), { mtime: new Date(2000, 0) });
-    zip.add(file);
-    file.push(header);
-    for await (const part of parts) {
-      file.push(
-        type === '|u1' && part instanceof Float32Array
+  ): Promise<void> {
+    async function* bytes(): AsyncGenerator<Uint8Array> {
+      yield header;
+      for await (const part of parts)
+        yield type === '|u1' && part instanceof Float32Array
           ? new Uint8Array(part)
-          : new Uint8Array(part.buffer, part.byteOffset, part.byteLength),
-      );
-      yield* pending.splice(0);
+          : new Uint8Array(part.buffer, part.byteOffset, part.byteLength);
     }
-    file.push(new Uint8Array(), true);
+    await zip.add(
+      `${name}.npy`,
+      Readable.toWeb(Readable.from(bytes(), { objectMode: false }), {
+        strategy: { highWaterMark: 1 },
+      }) as ReadableStream,
+    );
   }
-  yield* member('x', npyHeader(type, [rows.length, ...data.shape]), batches(data, rows));
-  yield* member('y', npyHeader('<i4', [rows.length]), [Int32Array.from(rows, (row) => data.labels[row])]);
-  if (data.classNames?.length) {
-    const names = data.classNames.map((name) => Array.from(name, (letter) => letter.codePointAt(0)!));
-    const width = names.reduce((most, name) => Math.max(most, name.length), 1);
-    const points = new Uint32Array(names.length * width);
-    names.forEach((name, label) => points.set(name, label * width));
-    yield* member('class_names', npyHeader(`<U${width}`, [names.length]), [points]);
+  try {
+    await member('x', npyHeader(type, [rows.length, ...data.shape]), batches(data, rows));
+    await member('y', npyHeader('<i4', [rows.length]), [Int32Array.from(rows, (row) => data.labels[row])]);
+    if (data.classNames?.length) {
+      const names = data.classNames.map((name) => Array.from(name, (letter) => letter.codePointAt(0)!));
+      const width = names.reduce((most, name) => Math.max(most, name.length), 1);
+      const points = new Uint32Array(names.length * width);
+      names.forEach((name, label) => points.set(name, label * width));
+      await member('class_names', npyHeader(`<U${width}`, [names.length]), [points]);
+    }
+    await zip.close();
+  } finally {
+    file.destroy();
   }
-  zip.end();
-  yield* pending;
 }

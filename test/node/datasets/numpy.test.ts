@@ -291,7 +291,7 @@ describe('writeNpz', () => {
     const folder = folderOf({});
     const broken = { ...arrayDataset(SET), read: () => Promise.reject(new Error('lost')) };
     await expect(writeNpz(join(folder, 'a.npz'), broken)).rejects.toThrow('lost');
-    await expect(writeNpz(join(folder, 'no/a.npz'), arrayDataset(SET))).rejects.toThrow('cannot be written');
+    await expect(writeNpz(join(import.meta.filename, 'a.npz'), arrayDataset(SET))).rejects.toThrow('cannot be written');
     expect(readdirSync(folder)).toEqual([]);
   });
 });
