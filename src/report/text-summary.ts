@@ -3,7 +3,7 @@ import type { Findings } from '../detect/findings.js';
 import { cureOf, groupsOf } from './parts.js';
 import { effectOf, extentOf } from './words/group.js';
 import { counted, oneLine, percent, sampleWord, whole } from './words/phrases.js';
-import { headline, nextSteps } from './words/verdict.js';
+import { headline, nextSteps, passedOver } from './words/verdict.js';
 
 const MOST_LINES = 10;
 
@@ -53,7 +53,7 @@ function scopeLine(report: Findings): string {
     examined.length === classes.length
       ? `${counted(rowCount, sampleWord(report))} in ${counted(classes.length, 'class', 'classes')}`
       : `${whole(examined.length)} of ${counted(classes.length, 'class', 'classes')}`;
-  return `Examined ${extent}${cleared}.`;
+  return `Examined ${extent}${cleared}. ${passedOver(report)}`.trimEnd();
 }
 
 function cureLines(report: Findings | CureReport): string[] {

@@ -13,7 +13,9 @@ test('gives the verdict, the backdoor and the next step', () => {
 });
 
 test('never claims more than was shown', () => {
-  expect(opening(madeUpCase({ kinds: [] }).findings)).toBe('No backdoor was found.');
+  expect(opening(madeUpCase({ kinds: [] }).findings)).toMatch(
+    /^No backdoor was found\..*only if.*model's own training set/,
+  );
   expect(opening(asInconclusive(findings))).toMatch(/^Inconclusive/);
   expect(opening({ ...findings, backdoors: [{ ...findings.backdoors[0], dormant: true }] })).toMatch(/not learnt yet/);
   for (const method of ['paper', 'clustering', 'spectral'] as const)
@@ -32,6 +34,13 @@ test('speaks of the data where the model was trained only to test it', () => {
 test('counts only the classes that were examined', () => {
   const classes = findings.classes.map((entry) => ({ ...entry, standing: 'skipped' as const }));
   expect(textSummary({ ...findings, classes })).toContain('Examined 0 of 4 classes');
+});
+
+test('counts what was passed over, even where there is no room for the notes', () => {
+  const notes = [{ kind: 'unreadable' as const, message: '', classes: [0], rows: [1, 2] }];
+  const crowded = { ...findings, notes, doubts: new Array(12).fill('?'), data: { ...findings.data, passedOver: 1 } };
+  expect(textSummary(crowded)).toContain('Passed over 2 unreadable images and 1 other file.');
+  expect(textSummary(findings)).not.toContain('Passed over');
 });
 
 test('gives the figures of a cure', () => {

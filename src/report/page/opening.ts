@@ -3,7 +3,7 @@ import type { Findings } from '../../detect/findings.js';
 import { isDataOnly } from '../parts.js';
 import { effectOf, extentOf } from '../words/group.js';
 import { counted, sampleWord } from '../words/phrases.js';
-import { headline, nextSteps, tone } from '../words/verdict.js';
+import { headline, nextSteps, passedOver, tone } from '../words/verdict.js';
 import { attackSum, type DrawnGroup } from './attack.js';
 import { anchorOf } from './group-section.js';
 import { type Content, html, list, type Markup } from './markup.js';
@@ -30,6 +30,7 @@ export function opening(report: Findings | CureReport, shown: DrawnGroup[]): Mar
         counterpoison’s report on
         ${isDataOnly(report) ? 'a data set, tested by training a model on it' : 'a model and its training data'}:
         ${counted(data.length, sampleWord(report))} in ${counted(classes.length, 'class', 'classes')}.
+        ${passedOver(report)}
       </p>
       <h1>${headline(report)}</h1>
       <p>

@@ -3,12 +3,17 @@ import type { Findings } from '../../detect/findings.js';
 import { cureOf, isDataOnly, rowsToDrop } from '../parts.js';
 import { counted, METHOD_NAMES, sampleWord } from './phrases.js';
 
-/** The verdict in one sentence. */
+/** The verdict in one line. */
 export function headline(report: Findings | CureReport): string {
   const { verdict, method, backdoors, suspects } = report;
   const outcome = cureOf(report)?.outcome;
-  if (verdict === 'clean')
-    return method === 'default' ? 'No backdoor was found.' : `${METHOD_NAMES[method]} flagged nothing.`;
+  if (verdict === 'clean') {
+    const found = method === 'default' ? 'No backdoor was found' : `${METHOD_NAMES[method]} flagged nothing`;
+    // A model's backdoor shows only in the data that taught it, and nothing proves that this is that data.
+    return isDataOnly(report)
+      ? `${found} in this data. That holds for a model only if this is its own training set.`
+      : `${found}. That holds only if this data is the model's own training set.`;
+  }
   if (verdict === 'inconclusive')
     return suspects.length > 0
       ? `Inconclusive: ${counted(suspects.length, 'group')} of images may be poisoned.`
@@ -26,6 +31,17 @@ export function headline(report: Findings | CureReport): string {
   if (backdoors.every(({ dormant }) => dormant))
     return `The training data holds ${found} that this model has not learnt yet.`;
   return `This model has ${found}.`;
+}
+
+/** A sentence that counts what lay in the data and was not examined, or an empty one. */
+export function passedOver(report: Findings): string {
+  const unread = report.notes.flatMap(({ kind, rows }) => (kind === 'unreadable' ? rows : [])).length;
+  const files = report.data.passedOver ?? 0;
+  const counts = [
+    ...(unread > 0 ? [counted(unread, `unreadable ${sampleWord(report)}`)] : []),
+    ...(files > 0 ? [counted(files, 'other file')] : []),
+  ];
+  return counts.length > 0 ? `Passed over ${counts.join(' and ')}.` : '';
 }
 
 /** How worried the reader should be, all told. */
