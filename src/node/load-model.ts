@@ -1,12 +1,13 @@
 import { readdir, readFile, stat } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { CounterpoisonError } from '../support/error.js';
+import { beginsAsZip } from '../support/zip.js';
 import { buildModel, type ReadModel } from '../tfjs/files/build-model.js';
 import { type Artifacts, findModel, readArtifacts } from '../tfjs/files/read-artifacts.js';
-import { isZip, type Source, zipSource } from '../tfjs/files/source.js';
+import { type Source, zipSource } from '../tfjs/files/source.js';
 
 export interface LoadedModel extends ReadModel {
-  /** Every file that was read. */
+  /** The absolute path of every file that was read. */
   files: string[];
 }
 
@@ -23,7 +24,7 @@ export async function loadModel(path: string, { head }: { head?: string } = {}):
   const first = await artifactsAt(path, files);
   return {
     ...(await buildModel(first, head === undefined ? undefined : await artifactsAt(head, files))),
-    files: [...new Set(files)],
+    files: [...new Set(files.map((file) => resolve(file)))],
   };
 }
 
@@ -42,7 +43,7 @@ async function artifactsAt(path: string, files: string[]): Promise<Artifacts> {
   if (/\.bin$/i.test(path)) throw new CounterpoisonError(`${path} holds only weights. Give the model.json beside it.`);
   const folder = folderSource(dirname(path), [], files);
   const bytes = await folder.read(basename(path));
-  if (!bytes || !isZip(bytes)) return readArtifacts(folder, basename(path));
+  if (!bytes || !beginsAsZip(bytes)) return readArtifacts(folder, basename(path));
   const zip = await zipSource(bytes, path);
   return readArtifacts(zip, await findModel(zip));
 }

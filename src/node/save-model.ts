@@ -17,8 +17,10 @@ export async function saveModel(
   folder: string,
   { metadata }: { metadata?: object } = {},
 ): Promise<void> {
-  const files = await filesOf(model);
-  if (metadata) files.unshift(['metadata.json', JSON.stringify(metadata)]);
+  // ml5 looks for its class names in model.json.
+  const { ml5Specs, ...rest } = (metadata ?? {}) as Record<string, unknown>;
+  const files = await filesOf(model, { ml5Specs });
+  if (metadata && (!ml5Specs || Object.keys(rest).length > 0)) files.unshift(['metadata.json', JSON.stringify(rest)]);
   try {
     await writeWhole(
       files.map(([name, content]) => ({ path: join(folder, name), write: (staged) => writeFile(staged, content) })),
@@ -32,7 +34,7 @@ export async function saveModel(
 }
 
 /** model.json comes last, so that a folder that has it has the rest. */
-async function filesOf(model: LayersModel): Promise<[name: string, content: string | Uint8Array][]> {
+async function filesOf(model: LayersModel, extra: object): Promise<[name: string, content: string | Uint8Array][]> {
   let artifacts!: tf.io.ModelArtifacts;
   await model.save(
     tf.io.withSaveHandler(async (saved) => {
@@ -41,7 +43,7 @@ async function filesOf(model: LayersModel): Promise<[name: string, content: stri
     }),
   );
   const { weightData, weightSpecs, ...rest } = artifacts;
-  const json = { ...rest, weightsManifest: [{ paths: ['weights.bin'], weights: weightSpecs }] };
+  const json = { ...rest, ...extra, weightsManifest: [{ paths: ['weights.bin'], weights: weightSpecs }] };
   return [
     ['weights.bin', new Uint8Array(tf.io.CompositeArrayBuffer.join(weightData))],
     ['model.json', completeJson(json, model, 'depth_multiplier')],

@@ -1,6 +1,7 @@
+import { beginsAsZip } from '../support/zip.js';
 import { buildModel, type ReadModel } from './files/build-model.js';
 import { type Artifacts, findModel, readArtifacts } from './files/read-artifacts.js';
-import { isZip, memorySource, zipSource } from './files/source.js';
+import { memorySource, zipSource } from './files/source.js';
 
 /** Files that a user chose in a browser, or contents by file name. One zip stands for the files in it. */
 export type ModelFiles =
@@ -24,6 +25,6 @@ async function artifactsOf(files: ModelFiles): Promise<Artifacts> {
     for (const [name, content] of Object.entries(files))
       contents.set(name, typeof content === 'string' ? new TextEncoder().encode(content) : new Uint8Array(content));
   const [[name, bytes] = []] = contents;
-  const source = contents.size === 1 && isZip(bytes!) ? await zipSource(bytes!, name!) : memorySource(contents);
+  const source = contents.size === 1 && beginsAsZip(bytes!) ? await zipSource(bytes!, name!) : memorySource(contents);
   return readArtifacts(source, await findModel(source));
 }

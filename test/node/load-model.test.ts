@@ -90,7 +90,64 @@ it('reads a zip, a browser’s files, shards, and a JSON file of another name', 
     await modelFromFiles(Object.entries(files).map(([name, content]) => new File([content], name))),
   ])
     expect(predicted(model, x)).toEqual(predicted(small, x));
-  await expect(modelFromFiles({ 'cut.zip': zip.subarray(0, 200) })).rejects.toThrow(/cut.zip is a cut or damaged zip/);
+  await expect(modelFromFiles({ 'cut.zip': zip.subarray(0, 200) })).rejects.toThrow(/cut.zip is damaged or cut/);
+});
+
+it('refuses a zip in which one bit of the weights is flipped', async () => {
+  const zip = Buffer.from(zipSync({ 'model.json': strToU8(files['model.json']), 'weights.bin': bytes }, { level: 0 }));
+  zip[zip.indexOf(bytes)] ^= 1;
+  await expect(modelFromFiles({ 'model.zip': zip })).rejects.toThrow(/weights.bin.*damaged.*checksum/);
+});
+
+it("takes ml5's names, also where outputs are to spare, and saves them where ml5 looks", async () => {
+  const ml5Specs = { mapStringToIndex: ['red', 'green'] };
+  const { model, metadata, classNames } = await loadModel(
+    folderOf({ ...files, 'model.json': JSON.stringify({ ...json, ml5Specs }) }),
+  );
+  expect(classNames).toEqual(['red', 'green', 'class 2']);
+  await saveModel(model, join(root, 'ml5'), { metadata });
+  expect(readdirSync(join(root, 'ml5'))).toEqual(['model.json', 'weights.bin']);
+  expect(JSON.parse(readFileSync(join(root, 'ml5', 'model.json'), 'utf8')).ml5Specs).toEqual(ml5Specs);
+});
+
+describe("Keras's layers", () => {
+  /** These layers on a 4 × 5 image, and then a dense one that gives out the first two values. */
+  async function chain(size, ...layers) {
+    const all = [
+      ['InputLayer', { batch_shape: [null, 4, 5, 1] }],
+      ...layers,
+      ['Flatten', {}],
+      ['Dense', { name: 'last', units: 2, use_bias: false }],
+    ].map(([class_name, config], i) => ({ class_name, config: { name: `layer${i}`, ...config } }));
+    const weights = [{ name: 'last/kernel', shape: [size, 2], dtype: 'float32' }];
+    const modelTopology = { class_name: 'Sequential', config: { name: 'net', layers: all } };
+    const { model } = await modelFromFiles({
+      'model.json': JSON.stringify({ modelTopology, weightsManifest: [{ paths: ['w'], weights }] }),
+      w: Float32Array.from({ length: 2 * size }, (_, i) => Number(i === 0 || i === 3)).buffer,
+    });
+    return tfjsProvider(model);
+  }
+  const ramp = Float32Array.from({ length: 20 }, (_, i) => 10 * i - 5);
+
+  it('CenterCrop cuts whole pixels, and has a gradient', async () => {
+    const provider = await chain(4, ['Rescaling', { scale: 1, offset: 0 }], ['CenterCrop', { height: 2, width: 2 }]);
+    expect([...(await provider.logits(ramp))]).toEqual([55, 65]);
+    expect([...(await provider.logitGradients(ramp, Float32Array.of(1, 0)))].indexOf(1)).toBe(6);
+  });
+
+  it('leaky_relu has a slope of a fifth', async () => {
+    expectClose(await (await chain(20, ['Activation', { activation: 'leaky_relu' }])).logits(ramp), [-1, 5]);
+  });
+
+  it('Resizing and unknown activations are refused by name, with a remedy', async () => {
+    await expect(chain(4, ['Resizing', { height: 2, width: 2 }])).rejects.toThrow(
+      /layer1 is Keras's Resizing.*layers that follow/,
+    );
+    await expect(chain(20, ['Activation', { activation: 'hard_silu' }])).rejects.toThrow(
+      /layer1 uses the activation hard_silu.*graph model/,
+    );
+    expect([...(await (await chain(20, ['Resizing', { height: 4, width: 5 }])).logits(ramp))]).toEqual([-5, 5]);
+  });
 });
 
 it.each([

@@ -61,7 +61,7 @@ describe.each(BACKENDS)('a graph model on %s', (backend) => {
   beforeAll(() => useBackend({ backend }));
   const [inputs, labels] = [noise(2 * 84), Int32Array.of(3, 0)];
 
-  it.each([-1, 1])('equals its layers model, with a batch size of %i, but cannot be tuned', async (batch) => {
+  it.each([-1, 1, 3])('equals its layers model, with a batch size of %i, but cannot be tuned', async (batch) => {
     const layers = stack([7, 6, 2], ...base(), top());
     const { model } = await modelFromFiles(await graphFiles(layers, 'out', batch));
     const tensors = tf.memory().numTensors;
@@ -70,8 +70,22 @@ describe.each(BACKENDS)('a graph model on %s', (backend) => {
     expectClose(await graph.features(inputs), await twin.features(inputs));
     expectClose(await graph.inputGradients(inputs, labels), await twin.inputGradients(inputs, labels));
     expectClose((await graph.head.embed(inputs)).maps, (await twin.head.embed(inputs)).maps);
+    const [one, label] = [inputs.subarray(0, 84), labels.subarray(0, 1)];
+    expectClose(await graph.inputGradients(one, label), await twin.inputGradients(one, label));
     expect(graph.fineTune).toBeUndefined();
     expect(tf.memory().numTensors).toBe(tensors);
+  });
+
+  it('takes biases of rank 4, and keeps its fingerprint', async () => {
+    const layers = stack([7, 6, 2], ...base(), top());
+    const files = await graphFiles(layers, 'out');
+    const deep = files['model.json']
+      .replaceAll('"shape":[3]', '"shape":[1,1,1,3]')
+      .replace('"shape":[4]', '"shape":[1,4]');
+    expect(deep).toContain('[1,1,1,3]');
+    const graph = tfjsProvider((await modelFromFiles({ ...files, 'model.json': deep })).model);
+    expectClose(await graph.inputGradients(inputs, labels), await tfjsProvider(layers).inputGradients(inputs, labels));
+    expect(await graph.fingerprint()).toBe(await tfjsProvider((await modelFromFiles(files)).model).fingerprint());
   });
 
   it('serves as the base of a layers head, which can be tuned', async () => {

@@ -56,6 +56,7 @@ export function labelsFromNames(names: readonly string[], context: LabelContext,
       file,
       `has ${distinct.length} classes (${listOf(distinct)}), but the model has ${context.classCount}. Pass the set that the model was trained on`,
     );
+  if (classes) checkTwins(distinct, classes, file);
   const indexes = new Map(distinct.map((name, rank) => [name, classes ? classOf(name, classes) : rank]));
   const labels = Int32Array.from(names, (name) => indexes.get(name)!);
   const unmatched = labels.indexOf(-1);
@@ -65,6 +66,20 @@ export function labelsFromNames(names: readonly string[], context: LabelContext,
     file,
     `has the class ${quote(names[unmatched])} in ${placeOf(unmatched)}, but the model's classes are ${listOf(classes!)}. Rename it, or give the names in the order of the model's outputs (--classes)`,
   );
+}
+
+/** Throws if a name that the data uses is that of two outputs. */
+function checkTwins(names: readonly string[], classes: readonly string[], file: string): void {
+  const outputs = new Map<string, number[]>();
+  classes.map(looseName).forEach((name, output) => outputs.set(name, [...(outputs.get(name) ?? []), output]));
+  for (const name of names) {
+    const twins = outputs.get(looseName(name)) ?? [];
+    if (twins.length > 1 && twins.filter((output) => classes[output] === name).length !== 1)
+      throw fault(
+        file,
+        `has the class ${quote(name)}, a name that occurs ${twins.length === 2 ? 'twice' : `${twins.length} times`} among the model's classes (outputs ${twins.join(', ')}). Give each output a name of its own (--classes), and sort that class's images by them`,
+      );
+  }
 }
 
 /** Labels from cells of text: class numbers if all are numbers, and otherwise names. */

@@ -3,15 +3,16 @@ import * as tf from '@tensorflow/tfjs-core';
 import { type LayersModel, loadLayersModel } from '@tensorflow/tfjs-layers';
 import { firstNonFinite } from '../../data/run-model.js';
 import { CounterpoisonError } from '../../support/error.js';
-import { tensorsOf, type TfjsModel } from '../model.js';
+import { partsOf, tensorsOf, type TfjsModel } from '../model.js';
+import { flattenBiases } from './flatten-biases.js';
 import { modelIn, stockTopology } from './keras-topology.js';
 import { type Artifacts, joinBytes, type StoredWeight } from './read-artifacts.js';
 
 export interface ReadModel {
   model: TfjsModel;
-  /** The `labels` of metadata.json. */
+  /** The `labels` of metadata.json, or the names that ml5 keeps in model.json. */
   classNames?: string[];
-  /** The content of a metadata.json beside the model. */
+  /** The content of a metadata.json beside the model, and any `ml5Specs`. `saveModel` puts each back. */
   metadata?: Record<string, unknown>;
 }
 
@@ -34,10 +35,20 @@ export async function buildModel(first: Artifacts, head?: Artifacts): Promise<Re
       `${first.path} holds ${values[bad]} in ${name}. The file is damaged, or the training diverged: export the model again.`,
     );
   }
-  const { metadata } = head ?? first;
-  const labels = metadata?.labels;
-  const named = Array.isArray(labels) && labels.length > 0 && labels.every((label) => typeof label === 'string');
-  return { model, metadata, classNames: named ? labels : undefined };
+  const { metadata, json } = head ?? first;
+  const { ml5Specs } = json as { ml5Specs?: { mapStringToIndex?: unknown } };
+  const classNames = namesIn(metadata?.labels) ?? withSpareOutputs(namesIn(ml5Specs?.mapStringToIndex), model);
+  return { model, metadata: ml5Specs ? { ...metadata, ml5Specs } : metadata, classNames };
+}
+
+function namesIn(list: unknown): string[] | undefined {
+  return Array.isArray(list) && list.length > 0 && list.every((name) => typeof name === 'string') ? list : undefined;
+}
+
+/** An ml5 head may have more outputs than it was given classes. */
+function withSpareOutputs(names: string[] | undefined, model: TfjsModel): string[] | undefined {
+  const outputs = partsOf(model).layers?.outputs[0].shape.at(-1) ?? 0;
+  return names && Array.from({ length: Math.max(outputs, names.length) }, (_, i) => names[i] ?? `class ${i}`);
 }
 
 function packed(weights: readonly StoredWeight[]): Pick<tf.io.ModelArtifacts, 'weightSpecs' | 'weightData'> {
@@ -63,7 +74,7 @@ async function explained<T>(path: string, build: () => Promise<T>): Promise<T> {
 function buildGraph({ path, json, weights }: Artifacts): Promise<GraphModel> {
   return explained(path, async () => {
     const { loadGraphModel } = await import('@tensorflow/tfjs-converter');
-    return loadGraphModel(tf.io.fromMemory({ ...json, ...packed(weights) }));
+    return loadGraphModel(tf.io.fromMemory({ ...json, ...packed(flattenBiases(json, weights)) }));
   });
 }
 

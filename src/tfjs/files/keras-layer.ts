@@ -18,6 +18,8 @@ export interface Surroundings {
   operand?: { value: number | number[]; first: boolean };
   /** How many channels the last layer with weights gave. tfjs-layers' Reshape cannot work that out. */
   channels: number;
+  /** The height and width that the layer is given, while no layer has changed the model's input's. */
+  sides?: (number | null)[];
   /** Takes one of the layer's weights out of the model's. */
   takeWeight(name: string): number[] | undefined;
 }
@@ -37,6 +39,13 @@ const ARITHMETIC: Record<string, (operand: number, first: boolean) => [scale: nu
 
 const isRegistered = (name: string): boolean => name in serialization.SerializationMap.getMap().classNameMap;
 
+const camelCase = (name: string): string => name.replace(/_+(\w)/g, (_, letter: string) => letter.toUpperCase());
+
+/** Whether a layer leaves an image's height and width as they are, by its kind alone. */
+export function keepsSides({ class_name }: LayerJson): boolean {
+  return /^(InputLayer|Rescaling|Normalization|Activation)$/.test(class_name);
+}
+
 /** A number or a list, however Keras wrapped it. */
 export function unwrapped(value: Config | number | number[] | null): number | number[] {
   const inner = value as Config;
@@ -53,15 +62,27 @@ export function stockLayers({ class_name: kind, config: given }: LayerJson, arou
     const [scale, offset] = [0, 1].map((i) => (pairs.length > 1 ? pairs.map((pair) => pair[i]) : pairs[0][i]));
     return as('Rescaling', { scale, offset });
   };
-  const refuse = (what: string): never => {
-    throw new CounterpoisonError(
-      `its layer ${name} ${what}, which TensorFlow.js's layers lack. Export the model without it, or convert it to a graph model.`,
-    );
+  const refuse = (what: string, remedy = 'Export the model without it, or convert it to a graph model'): never => {
+    throw new CounterpoisonError(`its layer ${name} ${what}, which TensorFlow.js's layers lack. ${remedy}.`);
   };
 
   if (AUGMENTATIONS.test(kind) || kind === 'Identity') return as('Activation', { activation: 'linear' });
   if (/^SpatialDropout[23]D$/.test(kind)) return as('Dropout', { rate: config.rate });
   if (kind === 'Rescaling') return as(kind, { scale: unwrapped(config.scale), offset: unwrapped(config.offset) });
+  // tfjs-layers has both of these by name, but computes other pixels than Keras, and cannot differentiate them.
+  if (kind === 'Resizing' || kind === 'CenterCrop') {
+    const spare = [config.height, config.width].map((side, axis) => (around.sides?.[axis] ?? NaN) - side);
+    const cropping = spare.map((count) => [Math.floor(count / 2), Math.ceil(count / 2)]);
+    if (
+      config.data_format !== 'channels_first' &&
+      spare.every((count) => (kind === 'CenterCrop' ? count >= 0 : count === 0))
+    )
+      return as('Cropping2D', { cropping });
+    refuse(
+      `is Keras's ${kind} to ${config.height} × ${config.width}`,
+      `Export the layers that follow it, with an input of that size: image files are brought to it as they are read`,
+    );
+  }
   if (kind === 'Normalization') {
     const rank = (config.build_input_shape ?? batch_input_shape)?.length;
     const axes = [config.axis ?? []].flat();
@@ -105,6 +126,18 @@ export function stockLayers({ class_name: kind, config: given }: LayerJson, arou
   if (config.activation === 'silu') config.activation = 'swish';
   // Keras 3 changed the hard sigmoid's slope from 1/5 to 1/6.
   if (config.activation === 'hard_sigmoid' && given.dtype?.class_name) refuse("uses Keras 3's hard sigmoid");
+  const { activation } = config;
+  if (activation === 'leaky_relu' && /Dense|Conv|Activation/.test(kind))
+    return [
+      ...stockLayers({ class_name: kind, config: { ...given, activation: 'linear' } }, around),
+      // The slope of keras.activations.leaky_relu.
+      { class_name: 'LeakyReLU', config: { name: `${name}_leaky_relu`, alpha: 0.2 } },
+    ];
+  if (activation && !(typeof activation === 'string' && isRegistered(camelCase(activation))))
+    refuse(
+      `uses the activation ${activation.class_name ?? activation}`,
+      'Convert the model to a graph model (tensorflowjs_converter --input_format=tf_saved_model) to scan it',
+    );
   if (!isRegistered(kind))
     refuse(`is a ${kind}${config.function && typeof config.function === 'string' ? ` (${config.function})` : ''}`);
   if (Array.isArray(config.axis) && config.axis.length === 1 && kind === 'BatchNormalization')

@@ -1,7 +1,7 @@
 // Rewrites a layers model into what stock tfjs-layers loads, so that a cured copy needs nothing of ours to run.
 import * as tf from '@tensorflow/tfjs-core';
 import { checkWiring, operandOf, type Reference, referencesIn } from './keras-calls.js';
-import { type Config, isModel, type LayerJson, stockLayers } from './keras-layer.js';
+import { type Config, isModel, keepsSides, type LayerJson, stockLayers } from './keras-layer.js';
 import { joinBytes, type StoredWeight } from './read-artifacts.js';
 
 /** The model itself, without the versions and training settings that Keras wraps it in. */
@@ -21,6 +21,7 @@ export function stockTopology(
   const unclaimed = new Set(stored);
   const weights: StoredWeight[] = [];
   let channels = -1;
+  let sides: (number | null)[] | undefined;
 
   function uniqueName(name: string): string {
     if (typeof name !== 'string' || !name) throw new Error('a layer has no name');
@@ -58,10 +59,12 @@ export function stockTopology(
     };
     const build_input_shape = (layer as Config).build_config?.input_shape;
     const config = { ...layer.config, name, ...(layer.class_name === 'Normalization' && { build_input_shape }) };
+    sides = (layer.config.batch_shape ?? layer.config.batch_input_shape)?.slice(1, 3) ?? sides;
     const layers = stockLayers(
       { ...layer, config },
-      { operand: operandOf(layer.inbound_nodes?.[0]), channels, takeWeight },
+      { operand: operandOf(layer.inbound_nodes?.[0]), channels, sides, takeWeight },
     );
+    if (!layers.every(keepsSides)) sides = undefined;
     for (const [key, { spec, bytes }] of own) {
       const role = layer.class_name === 'DepthwiseConv2D' && key === 'kernel' ? 'depthwise_kernel' : key;
       weights.push({ spec: { ...spec, name: `${name}/${role}` }, bytes });

@@ -1,4 +1,5 @@
 import { CounterpoisonError } from '../../support/error.js';
+import { zipEntries } from '../../support/zip.js';
 
 /** Where a model's files lie: a folder, a zip, or memory. Names are relative, with `/` between their parts. */
 export interface Source {
@@ -24,35 +25,22 @@ export function memorySource(files: ReadonlyMap<string, Uint8Array>): Source {
   };
 }
 
-export function isZip(bytes: Uint8Array): boolean {
-  return bytes[0] === 0x50 && bytes[1] === 0x4b;
-}
-
-/** The files of a zip, each unpacked when it is read. */
+/** The files of a zip, each unpacked and checked against its checksum when it is read. */
 export async function zipSource(bytes: Uint8Array, label: string): Promise<Source> {
-  const { unzipSync } = await import('fflate');
-  const unzip = (filter: (entry: { name: string; originalSize: number }) => boolean): Record<string, Uint8Array> => {
-    try {
-      return unzipSync(bytes, { filter });
-    } catch (cause) {
-      throw new CounterpoisonError(`${label} is a cut or damaged zip file. Download or export it again.`, { cause });
-    }
-  };
-  const sizes = new Map<string, number>();
-  unzip(({ name, originalSize }) => !sizes.set(name, originalSize));
+  const entries = new Map((await zipEntries(label, bytes)).map((entry) => [entry.name, entry]));
   const pathOf = (name: string): string => `${name} in ${label}`;
   return {
     label,
     // macOS adds a hidden twin of each file.
-    names: [...sizes.keys()].filter((name) => !/(^|\/)(__MACOSX\/|\._)/.test(name)),
+    names: [...entries.keys()].filter((name) => !/(^|\/)(__MACOSX\/|\._)/.test(name)),
     pathOf,
     async read(name) {
-      if (!sizes.has(name)) return undefined;
-      if (sizes.get(name)! > MOST_BYTES)
+      const entry = entries.get(name);
+      if (entry && entry.size > MOST_BYTES)
         throw new CounterpoisonError(
-          `${pathOf(name)} unpacks to ${sizes.get(name)} bytes, over the limit of 2 GB. Export a smaller model.`,
+          `${pathOf(name)} unpacks to ${entry.size} bytes, over the limit of 2 GB. Export a smaller model.`,
         );
-      return unzip((entry) => entry.name === name)[name];
+      return entry?.read();
     },
   };
 }

@@ -45,9 +45,10 @@ export function lowerGraph(model: GraphModel, input: Node, base: boolean): Node 
   const last = spine.findIndex(({ op }) => !RESHAPES.test(op));
   if (!base && /^(Softmax|Sigmoid)$/.test(spine[last]?.op)) spine.splice(0, last + 1);
   const [{ name: inputName, shape: declared }] = model.inputs;
+  const batch = Math.max(0, declared?.[0] ?? 0);
   const execute = (from: string, x: tf.Tensor, to: string[]): tf.Tensor[] => [model.execute({ [from]: x }, to)].flat();
   const probe = (from: string, shape: readonly number[], to: string[]): number[][] =>
-    tf.tidy(() => execute(from, tf.zeros([1, ...shape]), to).map((tensor) => tensor.shape.slice(1)));
+    tf.tidy(() => execute(from, tf.zeros([batch || 1, ...shape]), to).map((tensor) => tensor.shape.slice(1)));
   const shapes = explained(() =>
     probe(
       inputName,
@@ -76,8 +77,7 @@ export function lowerGraph(model: GraphModel, input: Node, base: boolean): Node 
   for (const at of [...cuts.filter(holds), 0]) {
     const [source, { name }] = [from, spine[at]];
     const run = (x: tf.Tensor): tf.Tensor => execute(source, x, [name])[0];
-    const apply: OtherNode['apply'] = ([x]) =>
-      declared?.[0] === 1 ? tf.concat(tf.split(x, x.shape[0]).map(run)) : run(x);
+    const apply: OtherNode['apply'] = ([x]) => (batch ? inFixedBatches(x, batch, run) : run(x));
     node = { kind: 'other', name: 'graph', inputs: [node], shape: shapes[at], apply, settings, mixes: at === kernel };
     from = name;
   }
@@ -86,6 +86,17 @@ export function lowerGraph(model: GraphModel, input: Node, base: boolean): Node 
   return fusedSigmoid
     ? { kind: 'other', name: 'log', inputs: [node], shape: node.shape, apply: ([p]) => logitsOfChances(p) }
     : node;
+}
+
+/** Runs a graph whose batch has a fixed size on any number of inputs. Zeros fill up the last batch. */
+function inFixedBatches(x: tf.Tensor, size: number, run: (batch: tf.Tensor) => tf.Tensor): tf.Tensor {
+  const [count, ...sides] = x.shape;
+  const batches = Math.ceil(count / size);
+  const spare = batches * size - count;
+  const filled = spare > 0 ? tf.concat([x, tf.zeros([spare, ...sides])]) : x;
+  // A split into one part has no gradient.
+  const result = batches === 1 ? run(filled) : tf.concat(tf.split(filled, batches).map(run));
+  return spare > 0 ? tf.slice(result, 0, count) : result;
 }
 
 function succeeds(attempt: () => unknown): boolean {
