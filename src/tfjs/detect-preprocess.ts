@@ -1,6 +1,7 @@
 import { checkFit } from '../data/check-fit.js';
 import { type Dataset, readMatrix, rowsByClass, sizeOf } from '../data/dataset.js';
 import { findLabelOrder } from '../data/label-order.js';
+import { crossEntropy } from '../data/reading/contest.js';
 import { logitsOf } from '../data/run-model.js';
 import { rowsOf } from '../math/matrix.js';
 import { sample, seededRandom } from '../math/random.js';
@@ -30,6 +31,8 @@ export interface Trial<P> {
   outputs?: number[];
   /** 1 for each row that gets its label's output, in that order. */
   right: number[];
+  /** The mean cross-entropy, in that order. */
+  loss: number;
 }
 
 /** About 320 small images or 40 photos: enough, as every candidate is tried on the same ones. */
@@ -82,17 +85,23 @@ export async function rankPreprocessings<P extends Preprocess>(
 
   const trials: (Trial<P> & { drift: number })[] = [];
   for (const [i, provider] of providers.entries()) {
-    const answers = rowsOf(await logitsOf(provider, samples, options)).map(argMax);
+    const logits = rowsOf(await logitsOf(provider, samples, options));
+    const answers = logits.map(argMax);
     const outputs = findLabelOrder(answers, labels, classCount)?.outputs;
     const accuracy = mean(answers.map((answer, k) => Number(answer === labels[k])));
-    const right = answers.map((answer, k) => Number(answer === (outputs?.[labels[k]] ?? labels[k])));
-    trials.push({ preprocess: candidates[i], rows, answers, accuracy, outputs, right, drift: 0 });
+    const wanted = labels.map((label) => outputs?.[label] ?? label);
+    const right = answers.map((answer, k) => Number(answer === wanted[k]));
+    const loss = mean(logits.map((row, k) => crossEntropy(row, wanted[k])));
+    trials.push({ preprocess: candidates[i], rows, answers, accuracy, outputs, right, loss, drift: 0 });
     await checkpoint(options, { stage: 'Finding the preprocessing', done: i + 1, total: candidates.length });
   }
-  // Only answers count, not confidence: inputs that are too large make a model surer. Of candidates that answer
-  // equally well, the model's BatchNorm picks one, or else the commonest stays first.
+  // Inputs that are too large make a model surer, and may win a few rows by drowning its biases. So a candidate that
+  // fits is out only if another has both more answers right and less loss. Of those that are left, the model's BatchNorm
+  // picks one, or else the commonest stays first.
   const ranked = trials.toSorted((a, b) => sum(b.right) - sum(a.right));
-  const tied = trials.filter(({ right }) => !isWorse(right, ranked[0].right));
+  const beats = (other: Trial<P>, trial: Trial<P>): boolean =>
+    isWorse(trial.right, other.right) && (other.loss < trial.loss || !fits(trial, classCount));
+  const tied = trials.filter((trial) => !trials.some((other) => beats(other, trial)));
   for (const trial of tied.length > 1 ? tied : [])
     trial.drift = await normDrift(model, inputsUnder(trial.preprocess), samples);
   return [...new Set([...tied.sort((a, b) => a.drift - b.drift), ...ranked])];
@@ -117,7 +126,7 @@ export async function checkUnscaled(
     );
 }
 
-/** Whether a candidate trails the best by over one standard error of the samples on which they differ (McNemar). */
+/** Whether a candidate trails another by over one standard error of the samples on which they differ (McNemar). */
 function isWorse(right: number[], best: number[]): boolean {
   return sum(best) - sum(right) > Math.sqrt(right.filter((value, i) => value !== best[i]).length);
 }

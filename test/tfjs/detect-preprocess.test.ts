@@ -2,7 +2,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import * as tfl from '@tensorflow/tfjs-layers';
 import { expect, it } from 'vitest';
 import { arrayDataset, seededRandom } from '../../src/index.js';
-import { detectPreprocess } from '../../src/tfjs/index.js';
+import { chooseReading, detectPreprocess } from '../../src/tfjs/index.js';
 import { stack } from './support.js';
 
 const random = seededRandom(1);
@@ -47,6 +47,29 @@ it('is not won over by the certainty of inputs that are 255 times too large', as
   expect((await detectPreprocess(model, data)).tried).toEqual(
     ['unit', 'signed', 'raw'].map((preprocess) => ({ preprocess, accuracy: 1 })),
   );
+});
+
+it('nor by the rows that they win by drowning a bias, at the price of enormous mistakes', async () => {
+  const model = stack([1, 1, 2], tfl.layers.flatten(), tfl.layers.dense({ units: 2 }));
+  model.setWeights([tf.tensor([6, 0, 0, 6], [2, 2]), tf.tensor([0, 1])]);
+  // Of each ten rows, the bias costs one faint one, and one has the wrong label.
+  const rows = Array.from(
+    { length: 300 },
+    (_, row) =>
+      [
+        [20, 0, 0],
+        [0, 200, 0],
+      ][row % 10] ?? (row % 2 ? [0, 200, 1] : [200, 0, 0]),
+  );
+  const data = arrayDataset({
+    values: rows.map((row) => row.slice(0, 2)),
+    labels: rows.map((row) => row[2]),
+    shape: [1, 1, 2],
+    range: [0, 255],
+  });
+  const { preprocess, tried } = await detectPreprocess(model, data);
+  expect([preprocess, tried.find((one) => one.preprocess === 'raw').accuracy]).toEqual(['unit', 0.9]);
+  expect((await chooseReading(model, data)).preprocess).toBe('unit');
 });
 
 it('lets BatchNorm choose among candidates that all answer right', async () => {

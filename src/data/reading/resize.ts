@@ -26,9 +26,23 @@ export function resizePixels(
   { resize, fit }: Pick<Reading, 'resize' | 'fit'>,
 ): Float32Array {
   const [down, across] = [0, 1].map((axis) => tapsAlong(spanOf(from, to, axis, fit, resize), to[axis], resize));
-  const channels = from[2];
-  const line = new Float32Array(from[1] * channels);
-  const result = new Float32Array(to[0] * to[1] * channels).fill(FILL[fit] ?? 0);
+  const fill = FILL[fit] ?? 0;
+  if (resize !== 'bicubic') return resample(pixels, from, down, across, fill);
+  // A cubic overshoots, and Pillow cuts that off after it has resized across and before it resizes down.
+  const unchanged = (count: number): Taps[] => Array.from({ length: count }, (_, first) => ({ first, weights: [1] }));
+  const narrowed = new Uint8ClampedArray(resample(pixels, from, unchanged(from[0]), across, fill));
+  return resample(narrowed, [from[0], to[1], from[2]], down, unchanged(to[1]), fill);
+}
+
+function resample(
+  pixels: Uint8Array | Uint8ClampedArray,
+  [, width, channels]: ImageShape,
+  down: (Taps | undefined)[],
+  across: (Taps | undefined)[],
+  fill: number,
+): Float32Array {
+  const line = new Float32Array(width * channels);
+  const result = new Float32Array(down.length * across.length * channels).fill(fill);
   down.forEach((rows, y) => {
     if (!rows) return;
     mixLines(line, pixels, rows);
