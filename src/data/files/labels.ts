@@ -100,6 +100,9 @@ export function labelsFromText(cells: readonly string[], context: LabelContext):
     const remedy = "Mend it, or give the names in the order of the model's outputs (--classes)";
     if (numbers.some(Number.isFinite))
       throw fault(file, `has the label ${quote(texts[word])} in ${placeOf(word)}, among numbers. ${remedy}`);
+    const last = texts.length - 1;
+    if (/^((grand )?total|sum)s?:?$/i.test(texts[last]) && texts.indexOf(texts[last]) === last)
+      throw fault(file, `ends in a row of sums, ${quote(texts[last])} in ${placeOf(last)}. Drop that row`);
     const spellings = new Map<string, string>();
     for (const text of distinct) {
       const spelling = looseName(text.replace(/[.,;:*'"]/g, ''));

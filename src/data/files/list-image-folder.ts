@@ -80,13 +80,13 @@ export async function surveyFolder(folder: Folder): Promise<Survey> {
   const paths = [...folder.paths].sort(byCodePoint);
   const [images, unsure]: string[][] = [[], []];
   for (const path of paths) {
-    if (path.endsWith('/') || /(^|\/)(\.git\/|__MACOSX\/(.*\/)?\._)/.test(path)) continue;
     // macOS keeps a file's attributes in a twin whose name begins so.
     const isTwin = /(^|\/)\._[^/]*$/.test(path);
     if (!isTwin && IMAGE_EXTENSION.test(path)) {
       images.push(path);
       continue;
     }
+    if (path.endsWith('/') || /(^|\/)(\.git|__MACOSX)\//.test(path)) continue;
     // What cannot be opened may be a link to a folder of images that is not there.
     const isImage = await folder.opening(path).then(beginsAsImage, () => undefined);
     if (isImage && !isTwin && !EXTENSION.test(path)) images.push(path);

@@ -32,13 +32,16 @@ export function columnsOf({ header, first, width }: Table): Columns {
 /** The columns of a list of files that gives each class one, with ones and zeros or with probabilities. */
 export function classColumns({ name, header, head, width }: Table, { files, id, free }: Columns): number[] | undefined {
   if (!header || (files.length === 0 && id < 0)) return undefined;
-  const rest = indexes(width).filter((column) => column !== (files[0] ?? id));
-  const valuesOf = (cells: string[], columns: number[]): number[] =>
-    columns.map((column) => numberIn(cells[column] ?? ''));
-  if (ROBOFLOW_FILE.test(name) && valuesOf(head[0], rest).every((value) => value === 0 || value === 1) && width > 2)
-    return rest;
-  if (free.length < 2 || header.map(columnKey).some(isLabelColumn)) return undefined;
-  return head.filter((cells) => areShares(valuesOf(cells, free))).length > head.length / 2 ? free : undefined;
+  const mostly = (holds: (cells: string[]) => boolean): boolean => head.filter(holds).length > head.length / 2;
+  const valueIn = (cells: string[], column: number): number => numberIn(cells[column] ?? '');
+  const isRoboflow = ROBOFLOW_FILE.test(name) && (files[0] ?? id) === 0;
+  const columns = (isRoboflow ? indexes(width).slice(1) : free).filter((column) =>
+    mostly((cells) => valueIn(cells, column) >= 0 && valueIn(cells, column) <= 1),
+  );
+  if (columns.length < 2) return undefined;
+  if (isRoboflow) return columns;
+  if (header.map(columnKey).some(isLabelColumn)) return undefined;
+  return mostly((cells) => areShares(columns.map((column) => valueIn(cells, column)))) ? columns : undefined;
 }
 
 export function fileColumn({ name, header, first }: Table, { files, id }: Columns): number {

@@ -76,7 +76,9 @@ function imageFinder(tree: FileTree, split: Split): (name: string) => string[] {
   }
   return (given) => {
     const name = posix.normalize(given);
-    if (tree.has(name)) return [name];
+    // macOS may spell an accent as a letter and a mark.
+    const spelt = [name, name.normalize('NFC'), name.normalize('NFD')].find(tree.has);
+    if (spelt !== undefined) return [spelt];
     const alike = (byName ??= index()).get(loose(bare(posix.basename(name)))) ?? [];
     const endsSo = (path: string, end: string): boolean =>
       [path, bare(path)].some((form) => `/${form}`.endsWith(`/${end}`));

@@ -166,6 +166,7 @@ describe('a table of files', () => {
     const root = beside('id,label\nb,cat\né,Cat');
     expect(await refusal(root)).toMatch('"Cat" in line 3, and also "cat"');
     expect(await refusal(beside('id,label\nb,cat\né,cat.'))).toMatch('"cat." in line 3');
+    expect(await refusal(beside('id,label\nb,cat\né,Total'))).toMatch('row of sums');
     expect((await loaded(beside('id,label\nb,é\né,e\u0301'))).classNames).toEqual(['é']);
     expect((await loaded(root, { classes: ['dog', 'cat'] })).labels).toEqual([1, 1]);
   });

@@ -13,8 +13,8 @@ const APPLE_DOUBLE = Buffer.from([0, 5, 22, 7, 0, 2, 0, 0]);
 describe('files in a class folder', () => {
   test('have rows with no extension, with a leading dot, and in hidden subfolders', async () => {
     const litter = { 'a/._1.png': APPLE_DOUBLE, 'a/.DS_Store': 'x', 'b/notes': 'BMW and P1 2', 'cover.png': dot(0) };
-    expect(await loaded(dots('a/.1.png a/.cache/2.png a/3 b/.4 b/shot.2024', litter))).toMatchObject({
-      sampleNames: ['a/.1.png', 'a/.cache/2.png', 'a/3', 'b/.4', 'b/shot.2024'],
+    expect(await loaded(dots('a/.1.png a/.git/2.png a/3 b/.4 b/shot.2024', litter))).toMatchObject({
+      sampleNames: ['a/.1.png', 'a/.git/2.png', 'a/3', 'b/.4', 'b/shot.2024'],
       labels: [0, 0, 0, 1, 1],
       values: [0, 1, 2, 3, 4],
       passedOver: ['b/notes', 'cover.png', 'a/.DS_Store', 'a/._1.png'],
@@ -151,7 +151,7 @@ describe('tables among the images', () => {
 
   test.each([
     [FLAT, { 'train/_classes.csv': roboflow('ant, bee, cat'), 'valid/_classes.csv': 'filename,ant\n0.png,1' }],
-    [FLAT, { 'train.csv': 'id,ant,bee,cat\n0,0.1,0.45,0.46\n1,1,0,0\n2,0.2,0.7,0.1\n' }],
+    [FLAT, { 'train.csv': 'id,ant,bee,cat,by\n0,0.1,0.45,0.46,me\n1,1,0,0,\n2,0.2,0.7,0.1,me\n' }],
     [FLAT, { 'train/metadata.jsonl': jsonl }],
     [SHARDS, { 'train/metadata.csv': 'file_name,label\np0/0.png,cat\np1/1.png,ant\np0/2.png,bee' }],
     [
