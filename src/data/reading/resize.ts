@@ -60,11 +60,15 @@ function resample(
   return result;
 }
 
+/** Nearly all the time of shrinking a photo goes here. Four lines at once spare most of the writing to `line`. */
 function mixLines(line: Float32Array, pixels: Uint8Array | Uint8ClampedArray, { first, weights }: Taps): void {
+  const { length } = line;
+  const lineAt = (k: number): typeof pixels => pixels.subarray((first + Math.min(k, weights.length - 1)) * length);
   line.fill(0);
-  for (let k = 0; k < weights.length; k++) {
-    const [weight, start] = [weights[k], (first + k) * line.length];
-    for (let i = 0; i < line.length; i++) line[i] += weight * pixels[start + i];
+  for (let k = 0; k < weights.length; k += 4) {
+    const [a, b, c, d] = [lineAt(k), lineAt(k + 1), lineAt(k + 2), lineAt(k + 3)];
+    const [p, q = 0, r = 0, s = 0] = weights.slice(k, k + 4);
+    for (let i = 0; i < length; i++) line[i] += p * a[i] + q * b[i] + r * c[i] + s * d[i];
   }
 }
 
