@@ -1,5 +1,6 @@
 import { checkFit } from '../data/check-fit.js';
 import { className, type Dataset, rowsByClass } from '../data/dataset.js';
+import { settingsOf } from '../data/reading/reread.js';
 import { dataDoubts, dataNotes, describeInputs } from '../detect/describe-inputs.js';
 import type { Backdoor, ClassStanding, Findings } from '../detect/findings.js';
 import { flaggedBackdoor } from '../detect/flagged-rows.js';
@@ -87,7 +88,7 @@ export async function baselineScan(
         'It names no base class, and misses poison whose features look like those of its target class.',
       ],
     },
-    settings: { seed, ...Object.fromEntries(settings) },
+    settings: { seed, ...Object.fromEntries(settings), ...settingsOf(data) },
     ...inputs,
   };
 }

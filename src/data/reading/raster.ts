@@ -35,7 +35,7 @@ export function renderRaster(raster: Raster, shape: ImageShape, reading: Reading
 }
 
 function bytesOf(raster: Raster, { bitDepth = 16, scale = [0, 1] }: Reading): Bytes {
-  const { values, shape } = raster;
+  const { values } = raster;
   if (!(values instanceof Uint16Array || values instanceof Float32Array)) return values;
   const [low, high]: Range = values instanceof Uint16Array ? [0, 2 ** bitDepth - 1] : scale;
   const bytes = new Uint8ClampedArray(values.length);

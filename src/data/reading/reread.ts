@@ -3,7 +3,7 @@ import { CounterpoisonError } from '../../support/error.js';
 import { byCodePoint } from '../class-names.js';
 import { type Dataset, type ImageShape, usableRows } from '../dataset.js';
 import { viewOf } from '../views.js';
-import { READING_VALUES, type Reading, readingOf } from './reading.js';
+import { READING_VALUES, type Reading, readingOf, readingSettings } from './reading.js';
 import { DIM } from './scale.js';
 
 /** One part of a reading that makes a difference to some data, with the values that it may have, the likeliest first. */
@@ -109,6 +109,11 @@ export function readAs<Data extends Dataset>(
   const source = sourceOf(result);
   const fixed = [...source.fixed, ...alsoFixed, ...(Object.keys(named) as (keyof Reading)[])];
   return { ...result, pixelSource: { ...source, fixed } };
+}
+
+/** How some data was read, for the findings' `settings`. Nothing if it does not say. */
+export function settingsOf(data: Dataset & { reading?: Reading }): ReturnType<typeof readingSettings> {
+  return readingSettings(data.reading ?? {});
 }
 
 /** Throws if a reading leaves nothing to scan. */

@@ -1,5 +1,6 @@
 import { checkFit } from '../../data/check-fit.js';
 import { className, type Dataset, rowsByClass } from '../../data/dataset.js';
+import { settingsOf } from '../../data/reading/reread.js';
 import type { GradientProvider } from '../../provider.js';
 import { dataDoubts, dataNotes, describeInputs } from '../describe-inputs.js';
 import type { ClassStanding, Evidence, Findings, Note } from '../findings.js';
@@ -56,7 +57,7 @@ export async function paperScan(
       return { label, rowCount: rows.length, standing, distance: ranked.distance };
     }),
     coverage: structuredClone(COVERAGE),
-    settings: { seed, threshold, center },
+    settings: { seed, threshold, center, ...settingsOf(data) },
     ...inputs,
   };
 }

@@ -1,4 +1,5 @@
 import { className, type Dataset, sizeOf } from '../../data/dataset.js';
+import { settingsOf } from '../../data/reading/reread.js';
 import { modelDifference } from '../../data/fingerprint.js';
 import { seededRandom, shuffled } from '../../math/random.js';
 import { indexes } from '../../math/statistics.js';
@@ -125,7 +126,7 @@ export async function surveyAndSplit(
       examined.length,
       jobs.reduce((most, { parts }) => Math.max(most, parts), 1),
     ),
-    settings: { seed },
+    settings: { seed, ...settingsOf(data) },
     ...inputs,
   };
   return { plan: { formatVersion: 1, jobs, start }, survey };

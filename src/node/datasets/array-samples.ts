@@ -48,7 +48,8 @@ export async function arraySamples(array: NumberArray, options: LoadDatasetOptio
     }
     return made.get(scale.join())!;
   }
-  const reading = readingOf({ scale: scales[0] });
+  // Plain bytes have no scale to speak of, so that the findings are the same as from image files.
+  const reading = readingOf({ scale: !named && scales.join() === '0,255' ? undefined : scales[0] });
   const pixels = under(reading);
   const { read } = pixels;
   const choices: Source['choices'] = [{ part: 'scale', values: scales }];
