@@ -1,25 +1,19 @@
 // Compiles the examples, and each TypeScript or JavaScript block of the manual as a module of its own, against the
 // built package. It also follows the manual's links to files.
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import ts from 'typescript';
+import { blocksOf, inFolder, pagesOfManual } from './manual.mjs';
 
-const inFolder = (folder, ending) =>
-  readdirSync(folder)
-    .filter((name) => name.endsWith(ending))
-    .map((name) => join(folder, name));
-
-const pages = [...inFolder('.', '.md'), ...inFolder('docs', '.md')];
+const pages = pagesOfManual();
 const blocks = new Map();
 const faults = [];
 
 for (const page of pages) {
   const text = readFileSync(page, 'utf8');
-  for (const { 1: code, index } of text.matchAll(/^ *```(?:ts|typescript|js|javascript)\n([^]*?)^ *```/gm)) {
-    const line = text.slice(0, index).split('\n').length;
-    // The padding makes an error's line the page's line.
+  // The padding makes an error's line the page's line.
+  for (const { line, code } of blocksOf(page))
     blocks.set(resolve(`${page}.${line}.ts`), `${'\n'.repeat(line)}${code}export {};`);
-  }
   for (const [, link] of text.replace(/```[^]*?```/g, '').matchAll(/\]\((?![a-z]+:)([^)#\s]+)/g))
     if (!existsSync(join(dirname(page), link))) faults.push(`${page}: the link to ${link} leads nowhere`);
 }

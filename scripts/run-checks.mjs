@@ -6,26 +6,32 @@ import { join } from 'node:path';
 
 const STEP_LIMIT_MS = 13 * 60_000;
 const scratch = mkdtempSync(join(tmpdir(), 'counterpoison-checks-'));
+/** The exit code by which a step says that it could not run, as in Automake. */
+const SKIPPED = 77;
 const failed = [];
+const skipped = [];
 let passed = 0;
 let started = 0;
 
-/** Runs a command, and prints its output in one piece. */
+/** Runs a command, and prints its output in one piece. Gives nothing where it was skipped. */
 async function succeeds(command, ...args) {
   const log = join(scratch, `${started++}.log`);
   const output = openSync(log, 'w');
   const start = performance.now();
   const child = spawn(command, args, { stdio: ['ignore', output, output], timeout: STEP_LIMIT_MS });
-  const ok = await new Promise((resolve) => child.on('error', resolve).on('exit', resolve)).then((code) => code === 0);
+  const code = await new Promise((resolve) => child.on('error', resolve).on('exit', resolve));
+  const ok = code === SKIPPED ? undefined : code === 0;
+  const outcome = ok ? 'ok' : ok === false ? 'FAILED' : 'SKIPPED';
   closeSync(output);
   const seconds = Math.round((performance.now() - start) / 1000);
-  console.log(`$ ${command} ${args.join(' ')}\n${readFileSync(log, 'utf8')}${ok ? 'ok' : 'FAILED'} in ${seconds} s\n`);
+  console.log(`$ ${command} ${args.join(' ')}\n${readFileSync(log, 'utf8')}${outcome} in ${seconds} s\n`);
   return ok;
 }
 
 async function step(...command) {
-  if (await succeeds(...command)) passed++;
-  else failed.push(command.join(' '));
+  const ok = await succeeds(...command);
+  if (ok) passed++;
+  else (ok === false ? failed : skipped).push(command.join(' '));
 }
 
 async function tests(script) {
@@ -54,6 +60,7 @@ const checks = [
     await step('npm', 'run', 'demo', '--', '--out', demo);
     await step('npx', 'tsx', 'examples/queue/drill.ts', join(demo, 'model'), join(demo, 'data'), 'unit');
   },
+  () => step('npm', 'run', 'check:release'),
   () => step('npm', 'run', 'lint'),
   () => step('npm', 'run', 'typecheck'),
   () => step('npm', 'run', 'check:docs'),
@@ -70,6 +77,7 @@ async function lane() {
 await Promise.all([lane(), lane()]);
 
 rmSync(scratch, { recursive: true, force: true });
+for (const name of skipped) console.log(`skipped: ${name}`);
 for (const name of failed) console.log(`failed: ${name}`);
 console.log(`${passed} passed, ${failed.length} failed`);
 process.exitCode = failed.length > 0 ? 1 : 0;
