@@ -20,7 +20,12 @@ async function run({ modelFiles, images, backends }: Job, onProgress: (progress:
   // With these, `counterpoison cure --findings` reads the folder in the same way.
   const { resize, fit, exif, alpha, transpose, classOrder } = reading;
   const settings = { backend, preprocess: String(preprocess), resize, fit, exif, alpha, transpose, classOrder };
-  const report = { ...findings, settings: { ...findings.settings, ...settings } };
+  const blindSpots = [...findings.coverage.blindSpots, 'Images behind links, which a browser does not list.'];
+  const report = {
+    ...findings,
+    coverage: { ...findings.coverage, blindSpots },
+    settings: { ...findings.settings, ...settings },
+  };
   return {
     summary: textSummary(report),
     files: {
