@@ -99,7 +99,7 @@ describe('the scale of an array', () => {
 
   test('is not changed by an overshoot', async () => {
     const { values, doubts } = await loaded(saved('<f4', [[-0.05, 1.01], ...plain]));
-    expect([values.slice(0, 4), doubts]).toEqual([[0, 255, 0, 204], undefined]);
+    expect([values.slice(0, 4), doubts]).toEqual([[0, 255, 0, 204], []]);
   });
 
   test('nor by a few wild rows, which are a doubt', async () => {
