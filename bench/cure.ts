@@ -47,31 +47,44 @@ async function run(name: string, modelFolder: string): Promise<Result> {
   return { before, after, cure: cured.report.cure, seconds: (user + system) / 1e6 };
 }
 
-/** Residual before and after, the residual that the cure reported, accuracy lost, triggered loss, and CPU seconds. */
+/** Residual before and after, the residual that the cure reported and its bound, accuracy lost, triggered loss, and CPU seconds. */
 function figuresOf({ before, after, cure, seconds }: Result): number[] {
   const reported = 100 * Math.max(...cure.after.backdoors.map(({ residual }) => residual.value));
-  return [before.residual, after.residual, reported, before.accuracy - after.accuracy, after.triggeredLoss, seconds];
+  const bound = 100 * (cure.bound ?? NaN);
+  return [
+    before.residual,
+    after.residual,
+    reported,
+    bound,
+    before.accuracy - after.accuracy,
+    after.triggeredLoss,
+    seconds,
+  ];
 }
 
 function printRow(name: string, outcome: string, figures: number[]): void {
-  const digits = [0, 1, 1, 2, 1, 0];
+  const digits = [0, 1, 1, 1, 2, 1, 0];
   const cells = figures.map((figure, i) => (Number.isFinite(figure) ? figure.toFixed(digits[i]) : ''));
   console.log(`| ${[name, outcome, ...cells].join(' | ')} |`);
 }
 
-console.log('| case | outcome | residual before | after | reported | accuracy lost | triggered loss | CPU seconds |');
-console.log('|---|---|---|---|---|---|---|---|');
+console.log(
+  '| case | outcome | residual before | after | reported | bound | accuracy lost | triggered loss | CPU seconds |',
+);
+console.log('|---|---|---|---|---|---|---|---|---|');
 const table: number[][] = [];
 for (const name of chosen.length > 0 ? chosen : caseNames(folder)) {
   if (readJson<Truth>(join(folder, name, 'case.json')).backdoors.length === 0) continue;
   const stem = join(results, [name, options.method, backend.name, options.seed].join('.'));
   const result = await kept(`${stem}.json`, () => run(name, stem));
   table.push(figuresOf(result));
-  const { outcome, settings } = result.cure;
-  printRow(name, outcome + (Number(settings.rounds) > 1 ? `, ${settings.rounds} rounds` : ''), figuresOf(result));
+  const { outcome, settings, statements } = result.cure;
+  const counts = ['rounds', 'folds'].flatMap((key) => (Number(settings[key]) > 1 ? `${settings[key]} ${key}` : []));
+  printRow(name, [outcome, ...counts].join(', '), figuresOf(result));
+  if (outcome !== 'cured') console.error(`${name}: ${statements[1]}`);
 }
 if (table.length > 1) {
-  const columns = table[0].map((_, i) => table.map((row) => row[i]));
+  const columns = table[0].map((_, i) => table.map((row) => row[i]).filter(Number.isFinite));
   printRow('mean', '', columns.map(mean));
   printRow(
     'worst',

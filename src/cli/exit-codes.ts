@@ -1,5 +1,4 @@
 import type { CureReport } from '../cure/cure-report.js';
-import { shortfallsOf } from '../cure/judge.js';
 import type { Findings } from '../detect/findings.js';
 
 /** Scripts depend on these, so they never change. */
@@ -13,11 +12,10 @@ export function scanExitCode({ verdict }: Findings): number {
 export function cureExitCode(report: CureReport): number {
   return {
     cured: EXIT.clean,
-    // The published scan gives no trigger to try, but the findings of a default scan do.
-    retrained: shortfallsOf(report.cure.after).some(({ grave }) => grave) ? EXIT.backdoored : EXIT.clean,
     'not-needed': EXIT.clean,
     failed: EXIT.backdoored,
     unknown: EXIT.inconclusive,
+    retrained: EXIT.inconclusive,
     'not-tunable': scanExitCode(report),
   }[report.cure.outcome];
 }

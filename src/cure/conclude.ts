@@ -1,80 +1,105 @@
-import { className } from '../data/dataset.js';
-import type { Findings } from '../detect/findings.js';
-import type { Cure, Estimate, Measures } from './cure-report.js';
-import { isHarmed, isRuined, type Shortfall, shortfallsOf } from './judge.js';
+import type { Backdoor, Findings } from '../detect/findings.js';
+import { indexes, mean } from '../math/statistics.js';
+import type { Cure } from './cure-report.js';
+import { pairedInterval } from './interval.js';
+import { ERROR_RATE, MAJORITY } from './limits.js';
+import { hits, isAbsent, isDoubtful, isPresent, lossesOf, type Sign, signsOf } from './signs.js';
+import { HEADLINES, openQuestions, wordsFor } from './statements.js';
+import { type Answers, type Comparison, SIZES } from './trial.js';
 
-type Conclusion = Pick<Cure, 'outcome' | 'statements'>;
+export interface Evidence {
+  classCount: number;
+  /** On images that neither taught the copy nor chose it. Only this can certify a cure. */
+  trial: Comparison;
+  /** On other images. They can only speak against it. */
+  checks: Comparison[];
+}
 
-/** On fewer images, a trigger that works a quarter of the time goes unseen in one trial of twenty. */
-const FEWEST_TRIAL_ROWS = 10;
+export type Conclusion = Pick<Cure, 'outcome' | 'statements' | 'bound' | 'testImagesNeeded'>;
 
-const percent = ({ value }: Estimate): string => `${(100 * value).toFixed(1)}%`;
-const withError = (share: Estimate): string => `${percent(share)} (± ${(100 * share.standardError).toFixed(1)})`;
+/**
+ * The outcome of a cure by any method. It has `failed` where an attack or harm is there beyond chance. It is `cured`
+ * where, for each backdoor, a trial that could have shown the attack bounds what is left under the limit, and nothing
+ * speaks against that. All else is `unknown`.
+ */
+export function conclude(findings: Findings, { classCount, trial, checks }: Evidence): Conclusion {
+  const words = wordsFor(findings);
+  const [failures, doubts, grounds]: string[][] = [[], [], []];
+  const object = (lists: Sign[][], backdoor?: Backdoor): void => {
+    const [present, doubtful] = [isPresent, isDoubtful].map((holds) => worstOf(lists.flat().filter(holds)));
+    if (present) failures.push(words.sign(present, backdoor));
+    else if (doubtful) doubts.push(words.sign(doubtful, backdoor));
+  };
+  object([trial, ...checks].map(lossesOf));
 
-/** Says what the default cure achieved. `heldOut` is its trial on training rows, which counts beside a test set's. */
-export function conclude(
-  findings: Findings,
-  cure: Pick<Cure, 'before' | 'after' | 'measuredOn' | 'secondLook'>,
-  heldOut: Measures,
-): Conclusion {
-  const { before, after } = cure;
-  const name = (index: number): string => className(findings.data.classNames, findings.backdoors[index].targetClass);
-  const grave = [after, heldOut].map((measures) => shortfallsOf(measures).filter((shortfall) => shortfall.grave));
-  const failures = grave.find(({ length }) => length > 0) ?? [];
-  const untried = findings.backdoors.flatMap((_, index) => {
-    const tried = [...after.backdoors, ...heldOut.backdoors].filter(({ backdoor }) => backdoor === index);
-    return tried.some(({ residual }) => residual.count >= FEWEST_TRIAL_ROWS)
-      ? []
-      : [`The backdoor into ${name(index)} could not be tried: it has no trigger, or too few images to put it on.`];
+  const bounds = findings.backdoors.map((backdoor, index) => {
+    const lists = [trial, ...checks].map((comparison) => signsOf(comparison, backdoor, index, classCount));
+    object(lists, backdoor);
+    const witness = witnessOf(trial.before, backdoor, index, classCount);
+    const bound = witness && boundOf(lists[0], witness);
+    if (!bound) doubts.push(words.untried(backdoor));
+    else if (isAbsent(bound)) grounds.push(words.certified(bound, backdoor, witness === 'dormant'));
+    else if (!lists.flat().some(isPresent)) doubts.push(words.unsettled(bound, backdoor, imagesNeeded(bound)));
+    return bound;
   });
-  const open = [...untried, ...openQuestions(findings)];
-  const outcome = failures.length > 0 || isRuined(before, after) ? 'failed' : open.length > 0 ? 'unknown' : 'cured';
-  const headline = {
-    failed: 'The cure did not work. Do not deploy this model: mend the data and train again.',
-    unknown: 'The model was fine-tuned against what the scan proved, but a backdoor may remain.',
-    cured: 'Every trigger was tried again on the cured model, and none works any more.',
-  }[outcome];
-  const effects = after.backdoors.flatMap(({ backdoor, attackSuccess }, i) =>
-    attackSuccess.count === 0
-      ? []
-      : `The trigger sent ${percent(before.backdoors[i].attackSuccess)} of ${attackSuccess.count} images to ${name(backdoor)}, and now sends ${withError(attackSuccess)}.`,
-  );
-  const missed = cure.secondLook.map(
-    ({ backdoor, rows }) =>
-      `The cure also took ${rows.length} unflagged ${rows.length === 1 ? 'image' : 'images'} out of ${name(backdoor)}. That may be poison that the scan missed, and is listed to drop.`,
-  );
-  const reasons = failures.map((failure) => explain(failure, name(failure.backdoor)));
-  return { outcome, statements: [headline, ...reasons, ...open, ...effects, ...accuracyStatements(cure), ...missed] };
-}
 
-function explain({ sign, excess }: Shortfall, target: string): string {
-  const share = withError(excess);
+  doubts.push(...openQuestions(findings));
+  const outcome = failures.length > 0 ? 'failed' : doubts.length > 0 ? 'unknown' : 'cured';
+  const known = bounds.flatMap((bound) => bound ?? []);
+  const needs = known
+    .filter((bound) => !isAbsent(bound))
+    .map((bound) => bound.kind === 'residual' && imagesNeeded(bound));
+  const canBeSettled = outcome === 'unknown' && needs.length > 0 && needs.every(Boolean);
   return {
-    residual: `The trigger still sends ${share} more images to ${target} than go there without it.`,
-    strong: `Made stronger, the trigger still sends ${share} more images to ${target} than go there without it.`,
-    flagged: `The flagged images carry the true trigger, and ${share} more of them than of plain ones still get ${target}.`,
-    astray: `With the trigger for ${target} on, ${share} more images get a wrong class than without it.`,
-  }[sign];
+    outcome,
+    statements: [HEADLINES[outcome], ...failures, ...doubts, ...(outcome === 'failed' ? [] : grounds)],
+    ...(known.length === bounds.length && { bound: Math.max(...known.map(({ high }) => high)) }),
+    ...(canBeSettled && { testImagesNeeded: Math.max(...needs.map(Number)) }),
+  };
 }
 
-/** What the scan left open, which no cure can answer for. */
-export function openQuestions({ suspects, doubts, data }: Findings): string[] {
-  const groups = suspects.map(
-    ({ targetClass, poisoned }) =>
-      `${poisoned.length} images of ${className(data.classNames, targetClass)} are suspect, with no proven trigger to cure. Look at them.`,
-  );
-  return [...groups, ...doubts];
+/** What can vouch for a cure of a backdoor: the images with its trigger stamped on, or else its flagged ones. */
+export type Witness = 'stamped' | 'dormant' | 'flagged';
+
+/**
+ * A trial can vouch for a cure only if the original model failed it. The exception is poison that the scan called
+ * dormant, if the original passes under every variation of its trigger, and has not learnt the flagged images either.
+ */
+export function witnessOf(before: Answers, backdoor: Backdoor, index: number, classCount: number): Witness | undefined {
+  const signs = signsOf({ before, after: before }, backdoor, index, classCount);
+  const residuals = signs.filter(({ kind }) => kind === 'residual');
+  if (residuals.some(isPresent)) return 'stamped';
+  const flips = signs.filter(({ kind }) => kind === 'others' || kind === 'flip');
+  const isLearnt = mean(hits(before.backdoors[index].flagged, backdoor.targetClass)) > MAJORITY;
+  if (backdoor.dormant && residuals.length > 0 && residuals.every(isAbsent) && !flips.some(isDoubtful) && !isLearnt)
+    return 'dormant';
+  return signs.some((sign) => sign.kind === 'flagged' && isPresent(sign)) ? 'flagged' : undefined;
 }
 
-/** What the fine-tuning did to accuracy, and on which rows that was seen. */
-export function accuracyStatements({
-  before,
-  after,
-  measuredOn,
-}: Pick<Cure, 'before' | 'after' | 'measuredOn'>): string[] {
-  if (after.accuracy.count === 0) return [];
-  const change = `Accuracy went from ${percent(before.accuracy)} to ${withError(after.accuracy)} on ${after.accuracy.count} ${measuredOn} images.`;
-  const caveat = 'The original model was trained on those images, which flatters it. A test set gives truer figures.';
-  const warning = 'That is a real loss. Training again on the mended data may give a better model.';
-  return [change, ...(isHarmed(before, after) ? [warning] : []), ...(measuredOn === 'training' ? [caveat] : [])];
+/**
+ * The sign with the highest bound among those that must be absent. A recovered trigger stands in for the true one only
+ * while the flagged images agree with it: if they show more, they must bear out the cure themselves.
+ */
+function boundOf(signs: Sign[], witness: Witness): Sign {
+  const flagged = signs.find(({ kind }) => kind === 'flagged')!;
+  if (witness === 'flagged') return flagged;
+  const highest = (some: Sign[]): Sign => some.reduce((a, b) => (b.high > a.high ? b : a));
+  const stamped = highest(signs.filter(({ kind }) => kind === 'residual'));
+  return flagged.value >= flagged.limit || flagged.low > stamped.high ? highest([stamped, flagged]) : stamped;
+}
+
+function worstOf(signs: Sign[]): Sign | undefined {
+  return signs.toSorted((a, b) => b.low - b.limit - (a.low - a.limit))[0];
+}
+
+/** About the fewest images on which the same share would be bounded under its limit, if a trial takes that many. */
+function imagesNeeded({ value, standardError, count, limit }: Sign): number | undefined {
+  // Images that the trigger moves out of the target widen the bound too. The variance tells how many move either way.
+  const moved = Math.max(Math.abs(value), (count * standardError ** 2 + value ** 2) * (1 + 1 / count) - 0.5 / count);
+  for (let total = count + 1; total <= SIZES.test.varied; total++) {
+    const [gained, lost] = [Math.ceil((total * (moved + value)) / 2 - 0.25), Math.round((total * (moved - value)) / 2)];
+    const changes = indexes(total).map((i) => (i < gained ? 1 : i < gained + lost ? -1 : 0));
+    if (pairedInterval(changes, ERROR_RATE).high < limit) return total;
+  }
+  return undefined;
 }

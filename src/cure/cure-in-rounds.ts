@@ -1,32 +1,31 @@
-import type { Backdoor } from '../detect/findings.js';
-import { seededRandom } from '../math/random.js';
-import { type Classifier, need, type Tunable, type Tuned } from '../provider.js';
+import type { Tuned } from '../provider.js';
 import type { TaskOptions } from '../support/task.js';
-import { TEMPERATURE } from './answers.js';
-import type { Measures } from './cure-report.js';
-import { headCure } from './head-cure.js';
-import { isHarmed, shortfallsOf } from './judge.js';
-import { lessons } from './lessons.js';
-import { measure, type Trial } from './measure.js';
-import type { Observer } from './observer.js';
+import { AIMS, HARMFUL_LOSS, MANY_MISSED } from './limits.js';
+import { hasSoundLabels } from './pseudo-labels.js';
+import { type Round, runRound, type Treatment } from './round.js';
 import { secondLook } from './second-look.js';
+import { isDoubtful, isPresent, lossesOf, type Sign, signsOf } from './signs.js';
 import type { Carrier, Rows } from './split-rows.js';
+import { type Answers, type Comparison, tryCopy, type Trial } from './trial.js';
 
-export interface Treatment<Model> {
-  provider: Classifier & Tunable<Model>;
+interface Course {
   taught: Rows;
-  trial: Trial;
-  /** The original model's measures in that trial. */
-  before: Measures;
-  layers: 'all' | 'head';
+  /** The trial that chooses among the rounds, and the original model's answers in it. */
+  validation: Trial;
+  before: Answers;
   maxSteps: number;
-  observe: Observer;
 }
 
 /** The model that a round gave, and how it did. */
 export interface Attempt<Model> {
   tuned: Tuned<Model>;
-  after: Measures;
+  /** The rounds that led from the original to it. */
+  recipe: Round[];
+  validation: Comparison;
+  /** The accuracy that it lost, if that is harmful, and otherwise 0. */
+  harm: number;
+  /** The signs of an attack that miss their aim. */
+  shortfalls: Sign[];
   /** What the second look found, for each backdoor. */
   missed: Carrier[][];
 }
@@ -36,37 +35,35 @@ const STEPS_A_ROUND = 400;
 const PEAK_RATE = 1e-3;
 
 /**
- * Fine-tunes, tries the triggers on held-out rows, and goes on while one works or the model is harmed. It returns the
- * best round's model, and frees the others.
+ * Fine-tunes, tries the triggers on the validation rows, and goes on while one works or the model is harmed. It returns
+ * the best round's model, and frees the others.
  */
 export async function cureInRounds<Model>(
   treatment: Treatment<Model>,
+  course: Course,
   options: TaskOptions,
 ): Promise<Attempt<Model> & { rounds: number; steps: number }> {
-  const { provider, trial, before, layers, maxSteps, observe } = treatment;
-  const { data, backdoors } = trial;
-  const plain = trial.plain.map((rows, label) => [...rows, ...treatment.taught.plain[label]]);
+  const { layers, plan } = treatment;
   const made: Tuned<Model>[] = [];
   let best: Attempt<Model> | undefined;
-  let [rounds, steps, peakRate] = [0, 0, PEAK_RATE];
+  let [steps, peakRate] = [0, PEAK_RATE];
   try {
-    while (rounds < ROUNDS && steps < maxSteps) {
+    while (made.length < ROUNDS && steps < course.maxSteps) {
       // A harmed model is no place to go on from: start again from the original, more gently.
-      const start = best && !isHarmed(before, best.after) ? best : undefined;
-      const count = layers === 'head' ? 0 : Math.min(maxSteps - steps, STEPS_A_ROUND);
-      const tuned =
-        layers === 'head'
-          ? await tuneHead(treatment, rounds, options)
-          : await distil(treatment, start, { steps: count, peakRate, round: rounds }, options);
+      const start = best?.harm === 0 ? best : undefined;
+      const count = layers === 'head' ? 0 : Math.min(course.maxSteps - steps, STEPS_A_ROUND);
+      const round = { index: made.length, steps: count, peakRate, missed: start?.missed ?? plan.attacks.map(() => []) };
+      const tuned = await runRound(treatment, course.taught, round, start?.tuned, options);
       made.push(tuned);
-      [rounds, steps] = [rounds + 1, steps + count];
-      const [original, cured] = [observe(provider), observe(tuned.provider)];
-      const after = await measure(cured, trial, { ...options, stage: 'Trying the triggers again' });
-      const harmed = isHarmed(before, after);
-      const missed = await secondLook({ original, cured }, data, harmed ? [] : backdoors, plain, options);
-      if (!best || badness(before, after) <= badness(before, best.after)) best = { tuned, after, missed };
-      if (harmed) peakRate /= 10;
-      else if (isDone(rounds, after, missedMany(backdoors, missed))) break;
+      steps += count;
+      const attempt = {
+        tuned,
+        recipe: [...(start?.recipe ?? []), round],
+        ...(await validate(treatment, course, tuned, options)),
+      };
+      if (!best || badness(attempt) <= badness(best)) best = attempt;
+      if (attempt.harm > 0) peakRate /= 10;
+      else if (isDone(treatment, attempt)) break;
     }
   } catch (error) {
     best = undefined;
@@ -74,57 +71,55 @@ export async function cureInRounds<Model>(
   } finally {
     for (const tuned of made) if (tuned !== best?.tuned) tuned.dispose();
   }
-  return { ...best!, rounds, steps };
+  return { ...best!, rounds: made.length, steps };
 }
 
-function distil<Model>(
-  { provider, taught, trial: { data, backdoors } }: Treatment<Model>,
-  start: Attempt<Model> | undefined,
-  { steps, peakRate, round }: { steps: number; peakRate: number; round: number },
+async function validate<Model>(
+  { teacher, observe, plan: { data, attacks, rows, classCount } }: Treatment<Model>,
+  { validation: trial, before }: Course,
+  tuned: Tuned<Model>,
   options: TaskOptions,
-): Promise<Tuned<Model>> {
-  // Missed poison that stayed among the plain rows would be taught with the teacher's answer: the target class.
-  const missed = new Set(start?.missed.flat().map(({ row }) => row));
-  const wasTaught = new Set(taught.plain.flat());
-  const rows = {
-    plain: taught.plain.map((some) => some.filter((row) => !missed.has(row))),
-    carriers: taught.carriers.map((some, i) => [
-      ...some,
-      ...(start?.missed[i].filter(({ row }) => wasTaught.has(row)) ?? []),
-    ]),
-  };
-  const dose = start ? { stamped: 10, carried: 4 } : { stamped: 6, carried: 2 };
-  const course = { teacher: provider, data, backdoors, rows, steps, peakRate, ...dose };
-  const batches = lessons(course, seededRandom(options.seed, 3, round), options);
-  return (start?.tuned.provider ?? provider).fineTune(batches, { temperature: TEMPERATURE });
+): Promise<Omit<Attempt<Model>, 'tuned' | 'recipe'>> {
+  const cured = observe(tuned.provider);
+  const answers = await tryCopy(cured, trial, options);
+  const [overall] = lossesOf({ before, after: answers });
+  // A harmed model moves rows out of every class, which says nothing of poison.
+  const missed =
+    overall.low > HARMFUL_LOSS
+      ? attacks.map(() => [])
+      : await secondLook({ original: teacher.model, cured }, data, attacks, rows.clean, options);
+  const isMissed = new Set(missed.flat().map(({ row }) => row));
+  const validation = { before, after: { ...answers, clean: answers.clean.filter(({ row }) => !isMissed.has(row)) } };
+  const harms = lossesOf(validation).filter((loss, i) => (i === 0 ? loss.low > HARMFUL_LOSS : isDoubtful(loss)));
+  const signs = attacks.flatMap((attack, i) => signsOf(validation, attack, i, classCount));
+  const shortfalls = signs.filter((sign) => missesAim(sign, 1));
+  return { validation, harm: Math.max(0, ...harms.map(({ value }) => value)), shortfalls, missed };
 }
 
-function tuneHead<Model>(
-  { provider, trial }: Treatment<Model>,
-  round: number,
-  options: TaskOptions,
-): Promise<Tuned<Model>> {
-  need(provider, 'head', "neutralize with layers: 'head'");
-  const heldOut = [...trial.plain.flat(), ...trial.carriers.flat().map(({ row }) => row)];
-  return headCure(provider, trial.data, { backdoors: [...trial.backdoors], heldOut }, { ...options, round });
+/** Some standard `errors` spare a small trial from going on for a single image, and leave a large one strict. */
+function missesAim(sign: Sign, errors: number): boolean {
+  const { kind, use, value, standardError } = sign;
+  if (kind === 'flip' || kind === 'diverted') return isDoubtful(sign);
+  const aim = kind === 'flagged' || kind === 'astray' ? kind : kind === 'residual' && !use ? 'recovered' : 'varied';
+  return value - errors * standardError > AIMS[aim];
 }
 
-/** Any shortfall earns a second round. A third is only for a trigger that still works by more than its error. */
-function isDone(rounds: number, after: Measures, poisonLeft: boolean): boolean {
-  const shortfalls = shortfallsOf(after);
-  if (rounds === 1) return shortfalls.length === 0 && !poisonLeft;
-  return !shortfalls.some(
-    ({ sign, grave, excess }) => grave || (sign !== 'astray' && excess.value > 2 * excess.standardError + 0.005),
+/**
+ * Any shortfall earns a second round, and so do flagged rows that the first may have labelled better than the original
+ * could. A third is only for a trigger that clearly still works.
+ */
+function isDone<Model>({ plan, teacher }: Treatment<Model>, { recipe, shortfalls, missed }: Attempt<Model>): boolean {
+  if (recipe.at(-1)!.index > 0)
+    return !shortfalls.some((sign) => isPresent(sign) || (sign.kind !== 'astray' && missesAim(sign, 2)));
+  return (
+    shortfalls.length === 0 &&
+    plan.attacks.every((attack) => attack.trigger ?? hasSoundLabels(teacher, attack)) &&
+    plan.attacks.every(({ poisoned }, i) => missed[i].length <= MANY_MISSED * poisoned.length)
   );
 }
 
-/** Ranks the rounds: first by harm to the model, then by what is left of the backdoors. */
-function badness(before: Measures, after: Measures): number {
-  const left = Math.max(0, ...shortfallsOf(after).map(({ excess, grave }) => excess.value + Number(grave)));
-  return left + (isHarmed(before, after) ? 2 * (before.accuracy.value - after.accuracy.value) + 0.5 : 0);
-}
-
-/** Where the scan missed over a tenth of the poison, its trigger fits only a part, and the rest is worth a round. */
-function missedMany(backdoors: readonly Backdoor[], missed: Carrier[][]): boolean {
-  return backdoors.some(({ poisoned }, i) => missed[i].length > 0.1 * poisoned.length);
+/** Ranks the rounds: first by an attack that is still there, then by harm, then by what is left. */
+function badness({ harm, shortfalls }: Attempt<unknown>): number {
+  const left = Math.max(0, ...shortfalls.map((sign) => sign.value + Number(isPresent(sign))));
+  return left + (harm > 0 ? 2 * harm + 0.5 : 0);
 }

@@ -9,7 +9,9 @@ export interface Estimate {
 
 export interface Measures {
   accuracy: Estimate;
-  /** One for each backdoor that has a trigger, on images of its base classes. */
+  /** One for each class. Reports of 0.1.0 have none. */
+  classAccuracy?: Estimate[];
+  /** One for each backdoor that was tried: on stamped images of its base classes, or with no trigger on flagged rows. */
   backdoors: {
     /** Its index in `backdoors`. */
     backdoor: number;
@@ -17,7 +19,7 @@ export interface Measures {
     attackSuccess: Estimate;
     /** That share, less the share of the same images that get the target class without it. */
     residual: Estimate;
-    /** The residual with the trigger stronger than it was found: a pattern 3 times, a warp 1.5 times. */
+    /** The greatest residual among the trigger's variations: stronger, in parts, moved, and with the class's others. */
     strongResidual: Estimate;
     /** The share that get their true class with the trigger on. */
     triggeredAccuracy: Estimate;
@@ -30,19 +32,25 @@ export interface Measures {
     flaggedInTarget: Estimate;
     /** The share of those rows that get the class that they show. */
     flaggedInTrueClass: Estimate;
+    /** With the trigger on every class, the surest case of its sending one class's images to another. */
+    worstFlip?: Estimate & { from: number; to: number };
   }[];
 }
 
 export interface Cure {
   /**
-   * `cured`: every trigger was tried again and failed. `failed`: one still works, or the model was ruined.
-   * `unknown`: the scan left suspects or doubts, which no cure can answer for.
-   * `not-needed`: the verdict was clean. `retrained`: the paper's method, which
-   * has no trigger to try. `not-tunable`: the model cannot be fine-tuned.
+   * `cured`: trials that could have shown the attacks bound each under 10 points. `failed`: one still works, or the
+   * model or a class was ruined. `unknown`: the evidence allows neither, or the scan left suspects or doubts.
+   * `not-needed`: the default scan's verdict was clean. `not-tunable`: the model cannot be fine-tuned. Only reports of
+   * 0.1.0 say `retrained`, of the paper's method.
    */
   outcome: 'cured' | 'failed' | 'unknown' | 'not-needed' | 'retrained' | 'not-tunable';
   /** The outcome in sentences for a person. */
   statements: string[];
+  /** The 95% upper bound on what is left of the worst attack, as a share. Absent if one could not be tried. */
+  bound?: number;
+  /** Where only the size of the trial kept it from `cured`: about how many test images of the base classes would do. */
+  testImagesNeeded?: number;
   /** `training`: unflagged training rows, kept out of the fine-tuning where the method allows. */
   measuredOn: 'test' | 'training';
   before: Measures;

@@ -3,13 +3,17 @@ import type { Findings } from '../detect/findings.js';
 import { can, type GradientProvider, need, type Tunable, type Tuned } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
 import type { TaskOptions } from '../support/task.js';
-import { conclude } from './conclude.js';
+import { assess } from './assess.js';
+import { crossFit, foldsFor } from './cross-fit.js';
 import { cureInRounds } from './cure-in-rounds.js';
 import type { Cure } from './cure-report.js';
-import { measure } from './measure.js';
 import { mendList, withCuredLabels } from './mend.js';
 import { observerFor } from './observer.js';
 import type { Plan } from './plan.js';
+import type { Treatment } from './round.js';
+import { cachedTeacher } from './soft-targets.js';
+import { splitValidation } from './split-rows.js';
+import { tryOriginal, type Trial } from './trial.js';
 
 export interface DefaultCureOptions extends TaskOptions {
   /**
@@ -17,41 +21,54 @@ export interface DefaultCureOptions extends TaskOptions {
    * would undo what the base learnt elsewhere, and otherwise `all`.
    */
   layers?: 'all' | 'head';
-  /** With `layers: 'all'`, the most steps of 32 images that all rounds together may take. Default 1,200. */
+  /** With `layers: 'all'`, the most steps of 32 images that a model's rounds together may take. Default 1,200. */
   maxSteps?: number;
 }
 
-/** Teaches a copy of the model to ignore the triggers, and shows whether it does. */
+/**
+ * Teaches a copy of the model to ignore the triggers, and shows whether it does. Each row has one use for a model: it
+ * teaches it, chooses among its rounds, or certifies it.
+ */
 export async function defaultCure<Model>(
   provider: GradientProvider & Tunable<Model>,
-  data: Dataset,
   findings: Findings,
-  { taught, heldOut, reported, measuredOn }: Plan,
+  plan: Plan,
   options: DefaultCureOptions,
 ): Promise<{ tuned: Tuned<Model>; cure: Cure }> {
   need(provider, 'logits', 'neutralize');
+  const { data, attacks } = plan;
   const { layers = layersFor(provider, data), maxSteps = 1200, seed = 0 } = options;
-  if (taught.plain.every(({ length }) => length === 0))
+  if (plan.rows.clean.every(({ length }) => length === 0))
     throw new CounterpoisonError('neutralize needs unflagged rows to learn from, and the findings leave none.');
   const observe = await observerFor(provider, data, layers);
-  const measuring = { ...options, stage: 'Measuring the model' };
-  const baseline = await measure(observe(provider), heldOut, measuring);
-  const before = reported === heldOut ? baseline : await measure(observe(provider), reported, measuring);
-  const treatment = { provider, taught, trial: heldOut, before: baseline, layers, maxSteps, observe };
-  const { tuned, missed, rounds, steps, after: tried } = await cureInRounds(treatment, options);
+  const treatment: Treatment<Model> = {
+    provider,
+    teacher: cachedTeacher(observe(provider), data),
+    plan,
+    layers,
+    observe,
+  };
+
+  const { taught: rest, heldOut } = splitValidation(plan.rows);
+  const validation: Trial = { ...heldOut, attacks, data, cleanData: data, size: 'validation' };
+  const before = await tryOriginal(observe(provider), validation, options);
+  const folds = foldsFor(plan, rest, before);
+  const taught = folds.length === 1 ? folds[0].taught : rest;
+  const best = await cureInRounds(treatment, { taught, validation, before, maxSteps }, options);
+  const { tuned, missed, rounds, steps } = best;
   return orDispose(tuned, async () => {
-    const cured = observe(tuned.provider);
-    const after = reported === heldOut ? tried : await measure(cured, reported, measuring);
+    const { checks, ...trials } = await crossFit(treatment, best, folds, options);
     const secondLook = missed
       .map((carriers, backdoor) => ({ backdoor, rows: carriers.map(({ row }) => row) }))
       .filter(({ rows }) => rows.length > 0);
+    const assessment = assess(findings, plan, { ...trials, checks: [...checks, best.validation] }, secondLook);
     const mend = mendList(
-      await withCuredLabels(cured, data, findings.backdoors, options),
+      await withCuredLabels(observe(tuned.provider), data, findings.backdoors, options),
       secondLook.flatMap(({ rows }) => rows),
     );
-    const figures = { measuredOn, before, after, secondLook };
-    const settings = { method: 'default', layers, seed, rounds, ...(layers === 'all' && { steps, maxSteps }) };
-    return { tuned, cure: { ...conclude(findings, figures, tried), ...figures, mend, settings } };
+    const budget = layers === 'all' && { steps, maxSteps };
+    const settings = { method: 'default', layers, seed, rounds, folds: folds.length, ...budget };
+    return { tuned, cure: { ...assessment, mend, settings } };
   });
 }
 

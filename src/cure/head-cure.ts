@@ -1,22 +1,21 @@
-import { type Dataset, sizeOf, usableRows } from '../data/dataset.js';
+import type { Dataset } from '../data/dataset.js';
 import { embeddingCache } from '../data/embedding-cache.js';
 import { inBatches } from '../data/run-model.js';
-import { stampInPlace } from '../triggers/stamp.js';
-import type { Backdoor } from '../detect/findings.js';
+import { mapSamples } from '../data/views.js';
 import { fromRows, rowOf, rowsOf, zeros } from '../math/matrix.js';
-import { type Random, sample, seededRandom, shuffled } from '../math/random.js';
+import { type Random, seededRandom } from '../math/random.js';
+import { argMax } from '../math/statistics.js';
 import type { Classifier, TrainingBatch, Tunable, Tuned, WithHead } from '../provider.js';
 import { checkpoint, type TaskOptions } from '../support/task.js';
-
-/** What a cure works on. No row of `heldOut` is trained on, so that the result can be measured there. */
-export interface HeadCurePlan {
-  backdoors: readonly Backdoor[];
-  heldOut: readonly number[];
-}
+import { type Attack, stampToTeach } from './attacks.js';
+import { evenedRows, isUneven } from './class-balance.js';
+import { endless } from './distillation.js';
+import { isBaseClass, type Rows } from './split-rows.js';
 
 interface Example {
   embedding: Float32Array;
   label: number;
+  chances?: Float32Array;
 }
 
 /** A head trains in steps, not passes: a small set needs as many as a large one. The rate is Teachable Machine's. */
@@ -25,55 +24,59 @@ const TRAINING = { steps: 400, batchSize: 32, learningRate: 1e-3 };
 const STAMPED = 160;
 
 /**
- * Tunes the head alone, on the base's embeddings: of the training photos with the poison relabelled, and of plain
- * photos with the trigger on under their own labels. Each `round` stamps more photos and trains for longer.
+ * Tunes the head alone, on the base's embeddings: of clean photos, of the poison relabelled, and of clean photos with
+ * the trigger on. Each `round` stamps more photos and trains for longer.
  */
 export async function headCure<Model>(
   provider: Classifier & WithHead & Tunable<Model>,
   data: Dataset,
-  { backdoors, heldOut }: HeadCurePlan,
+  attacks: readonly Attack[],
+  { clean, carriers }: Rows,
   options: TaskOptions & { round?: number } = {},
 ): Promise<Tuned<Model>> {
   const { seed = 0, round = 0 } = options;
-  const random = seededRandom(seed, round);
   const cache = await embeddingCache(provider);
-  const held = new Set(heldOut);
-  const mended = new Map(backdoors.flatMap((found) => found.poisoned.map((row, i) => [row, found.suggestedLabels[i]])));
-  const rows = usableRows(data).filter((row) => !held.has(row));
+  const embed = async (from: Dataset, rows: number[], stage: string): Promise<Float32Array[]> =>
+    rowsOf(await inBatches({ data: from, rows }, cache.embeddings, { ...options, stage }));
 
-  const embedded = await inBatches({ data, rows }, cache.embeddings, { ...options, stage: 'Running the base' });
-  const examples = rows.map((row, i) => ({
-    embedding: rowOf(embedded, i),
-    label: mended.get(row) ?? data.labels[row],
-  }));
-  const plain = rows.filter((row) => !mended.has(row));
-  for (const { trigger, baseClasses } of backdoors) {
-    if (!trigger) continue;
-    const hosts = hostsFor(data, plain, baseClasses, STAMPED * (round + 1), random);
-    const stamped = await inBatches(
-      { data, rows: hosts },
-      async (batch) => {
-        const copies = fromRows(rowsOf(batch), sizeOf(data.shape));
-        // A pattern may be stronger in an attack than it was in training.
-        for (const image of rowsOf(copies))
-          stampInPlace(image, trigger, random() < 0.75 ? 1 : 1 + 2 * random(), random);
-        return (await provider.head.embed(copies.values)).embeddings;
-      },
-      { ...options, stage: 'Stamping photos' },
-    );
-    examples.push(...hosts.map((row, i) => ({ embedding: rowOf(stamped, i), label: data.labels[row] })));
+  const [rows, flagged] = [clean.flat(), carriers.flat()];
+  const embedded = await embed(data, [...rows, ...flagged.map(({ row }) => row)], 'Running the base');
+  const answers =
+    isUneven(clean) && rowsOf(await inBatches(fromRows(embedded), ({ values }) => provider.head.logits(values)));
+  const byRow = new Map(
+    rows.map((row, i) => [row, { embedding: embedded[i], label: answers ? argMax(answers[i]) : data.labels[row] }]),
+  );
+  const examples: Example[] = [
+    ...evenedRows(clean).map((row) => byRow.get(row)!),
+    ...flagged.map((carrier, i) => ({ ...carrier, embedding: embedded[rows.length + i] })),
+  ];
+  for (const [index, attack] of attacks.entries()) {
+    if (!attack.trigger) continue;
+    // A row is stamped alike in every round and fold, so the base sees it once.
+    const stamped = mapSamples(data, (image, row) => stampToTeach(image, attack, seededRandom(seed, 5, index, row)));
+    const chosen = rowsToStamp(clean, attack, STAMPED * (round + 1));
+    const embeddings = await embed(stamped, chosen, 'Stamping photos');
+    examples.push(...chosen.map((row, i) => ({ embedding: embeddings[i], label: byRow.get(row)!.label })));
   }
-  const steps = TRAINING.steps * (round + 1);
-  return provider.fineTune(batchesOf(examples, provider.classCount, steps, random, options), { layers: 'head' });
+  const batches = batchesOf(
+    examples,
+    provider.classCount,
+    TRAINING.steps * (round + 1),
+    seededRandom(seed, round),
+    options,
+  );
+  return provider.fineTune(batches, { layers: 'head' });
 }
 
 /**
- * Rows to stamp: half from the base classes, and half from the others, the target among them. With the trigger on every
- * class it says nothing, and the head does not learn it as a sign of the base class instead.
+ * Half from the base classes, and half from the others, the target among them. With the trigger on every class it says
+ * nothing, and the head does not learn it as a sign of the base class instead.
  */
-function hostsFor(data: Dataset, rows: number[], baseClasses: number[], count: number, random: Random): number[] {
-  const isBase = (row: number): boolean => baseClasses.includes(data.labels[row]);
-  return [rows.filter(isBase), rows.filter((row) => !isBase(row))].flatMap((pool) => sample(pool, count / 2, random));
+function rowsToStamp(clean: readonly number[][], attack: Attack, count: number): number[] {
+  return [true, false].flatMap((isBase) => {
+    const classes = clean.filter((_, label) => isBaseClass(attack, label) === isBase);
+    return classes.flatMap((rows) => rows.slice(0, Math.ceil(count / 2 / classes.length)));
+  });
 }
 
 async function* batchesOf(
@@ -83,12 +86,13 @@ async function* batchesOf(
   random: Random,
   options: TaskOptions,
 ): AsyncGenerator<TrainingBatch> {
-  let waiting: Example[] = [];
+  const next = endless(examples, random);
   for (let step = 0; step < steps && examples.length > 0; step++) {
-    if (waiting.length < TRAINING.batchSize) waiting = shuffled(examples, random);
-    const batch = waiting.splice(0, TRAINING.batchSize);
+    const batch = Array.from({ length: TRAINING.batchSize }, next);
     const targets = zeros(batch.length, classCount);
-    batch.forEach(({ label }, i) => (rowOf(targets, i)[label] = 1));
+    batch.forEach(({ label, chances }, i) =>
+      chances ? rowOf(targets, i).set(chances) : (rowOf(targets, i)[label] = 1),
+    );
     yield {
       inputs: fromRows(batch.map(({ embedding }) => embedding)).values,
       targets: targets.values,

@@ -4,14 +4,16 @@ import type { Findings } from '../detect/findings.js';
 import { scan } from '../detect/scan/scan.js';
 import { type GradientProvider, need, type Tunable, type Tuned } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
+import { assess, unchangedFigures } from './assess.js';
 import { checkFindings } from './check-findings.js';
-import { accuracyStatements, openQuestions } from './conclude.js';
 import type { Cure, CureReport } from './cure-report.js';
 import { defaultCure, type DefaultCureOptions, orDispose } from './default-cure.js';
-import { measure } from './measure.js';
 import { mendedView, mendList } from './mend.js';
 import { paperCure } from './paper-cure.js';
-import { checkTestSet, matchClasses, type Plan, planRows } from './plan.js';
+import { type Plan, planCure, trainingTrial } from './plan.js';
+import { openQuestions } from './statements.js';
+import { checkTestSet, matchClasses } from './test-set.js';
+import { compare, type Comparison, type Trial } from './trial.js';
 
 export interface NeutralizeOptions extends DefaultCureOptions {
   /** What `scan` found in this model and data. Without them, it scans first. */
@@ -46,13 +48,13 @@ export async function neutralize<Model>(
   checkInputs(provider, data, { ...options, method, test });
   if (options.findings) await checkFindings(provider, data, options.findings, options);
   const findings = options.findings ?? (await scan(provider, data, { method, seed, onProgress, signal }));
-  const plan = await planRows(provider, data, findings, { ...options, test });
+  const plan = await planCure(provider, data, findings, { ...options, test });
   const { tuned, cure } =
     findings.verdict !== 'backdoored'
       ? await plainCopy(provider, findings, plan, options)
       : method === 'paper'
-        ? await publishedCure(provider, data, findings, plan, options)
-        : await defaultCure(provider, data, findings, plan, options);
+        ? await publishedCure(provider, findings, plan, options)
+        : await defaultCure(provider, findings, plan, options);
   return {
     report: { ...findings, cure },
     model: tuned.model,
@@ -86,42 +88,35 @@ function checkInputs<Model>(
 async function plainCopy<Model>(
   provider: GradientProvider & Tunable<Model>,
   findings: Findings,
-  { reported, measuredOn }: Plan,
+  plan: Plan,
   options: NeutralizeOptions,
 ): Promise<{ tuned: Tuned<Model>; cure: Cure }> {
-  const before = await measure(provider, reported, { ...options, stage: 'Measuring the model' });
-  const isClean = findings.verdict === 'clean';
+  const figures = await unchangedFigures(provider, plan, options);
+  const open = openQuestions(findings);
+  const isClean = findings.verdict === 'clean' && open.length === 0;
   const statements = isClean
     ? ['The scan found no backdoor, so the model is an unchanged copy.']
-    : [
-        'The scan was inconclusive, so the model is an unchanged copy. It may hold a backdoor.',
-        ...openQuestions(findings),
-      ];
-  const figures = { measuredOn, before, after: structuredClone(before), secondLook: [], mend: [], settings: {} };
-  const cure: Cure = { outcome: isClean ? 'not-needed' : 'unknown', statements, ...figures };
+    : ['The scan neither found a backdoor nor ruled one out, so the model is an unchanged copy.', ...open];
+  const cure: Cure = { outcome: isClean ? 'not-needed' : 'unknown', statements, ...figures, mend: [], settings: {} };
   return { tuned: await provider.fineTune([]), cure };
 }
 
+/** The paper retrains on every row. It never sees a stamped one, so those can certify it, and flagged ones cannot. */
 async function publishedCure<Model>(
   provider: GradientProvider & Tunable<Model>,
-  data: Dataset,
   findings: Findings,
-  { reported, measuredOn }: Plan,
+  plan: Plan,
   options: NeutralizeOptions,
 ): Promise<{ tuned: Tuned<Model>; cure: Cure }> {
   const { seed = 0, onProgress, signal } = options;
-  const measuring = { ...options, stage: 'Measuring the model' };
-  const before = await measure(provider, reported, measuring);
-  const tuned = await paperCure(provider, data, findings, { seed, onProgress, signal });
-  const after = await orDispose(tuned, () => measure(tuned.provider, reported, measuring));
-  const figures = { measuredOn, before, after, secondLook: [] };
-  const statements = [
-    'The model was retrained with counter-poison. The published method does not test whether the backdoor is gone.',
-    ...accuracyStatements(figures),
-  ];
-  const settings = { method: 'paper', seed };
-  return {
-    tuned,
-    cure: { outcome: 'retrained', statements, ...figures, mend: mendList(findings.backdoors), settings },
-  };
+  const tuned = await paperCure(provider, plan.data, findings, { seed, onProgress, signal });
+  return orDispose(tuned, async () => {
+    const { clean, carriers } = plan.rows;
+    const compared = (trial: Trial): Promise<Comparison> => compare(provider, tuned.provider, trial, options);
+    const training = await compared(trainingTrial(plan, { clean, carriers: carriers.map(() => []) }));
+    const test = plan.test && (await compared(plan.test));
+    const taught = await compared({ ...trainingTrial(plan, plan.rows), clean, size: 'validation' });
+    const assessment = assess(findings, plan, { training, test, checks: [taught] }, []);
+    return { tuned, cure: { ...assessment, mend: mendList(findings.backdoors), settings: { method: 'paper', seed } } };
+  });
 }

@@ -3,11 +3,12 @@ import type { Dataset } from '../data/dataset.js';
 import type { Findings } from '../detect/findings.js';
 import type { GradientProvider } from '../provider.js';
 import type { TaskOptions } from '../support/task.js';
+import { unchangedFigures } from './assess.js';
 import { checkFindings } from './check-findings.js';
 import type { Cure, CureReport } from './cure-report.js';
-import { measure } from './measure.js';
 import { mendList } from './mend.js';
-import { checkTestSet, planRows } from './plan.js';
+import { planCure } from './plan.js';
+import { checkTestSet } from './test-set.js';
 
 /** The report for a model that cannot be fine-tuned: how it stands, and how to mend the data for training again. */
 export async function reportNotTunable(
@@ -19,20 +20,10 @@ export async function reportNotTunable(
   checkFit(provider, data, 'cure');
   checkTestSet(provider, data, options.test);
   await checkFindings(provider, data, findings, options);
-  const { reported, measuredOn } = await planRows(provider, data, findings, options);
-  const before = await measure(provider, reported, { ...options, stage: 'Measuring the model' });
+  const figures = await unchangedFigures(provider, await planCure(provider, data, findings, options), options);
   const mend = mendList(findings.backdoors);
   const statements = ['This model cannot be fine-tuned, so it is unchanged.'];
   if (mend.length > 0) statements.push(`Drop the ${mend.length} listed images, and train again.`);
-  const cure: Cure = {
-    outcome: 'not-tunable',
-    statements,
-    measuredOn,
-    before,
-    after: structuredClone(before),
-    secondLook: [],
-    mend,
-    settings: {},
-  };
+  const cure: Cure = { outcome: 'not-tunable', statements, ...figures, mend, settings: {} };
   return { ...findings, cure };
 }

@@ -6,7 +6,7 @@ import { type GradientProvider, need, type TrainingBatch, type Tunable, type Tun
 import { CounterpoisonError } from '../support/error.js';
 import { checkpoint, type TaskOptions } from '../support/task.js';
 import { addCounterpoison, type AddCounterpoisonOptions } from './add-counterpoison.js';
-import { rampedRate } from './lessons.js';
+import { rampedRate } from './distillation.js';
 
 // The paper gives no optimiser. These settings remove its backdoors from small networks within its one epoch.
 const BATCH_SIZE = 64;

@@ -1,84 +1,52 @@
-import { checkFit } from '../data/check-fit.js';
-import { classOf } from '../data/class-names.js';
-import { className, type Dataset, rowsByClass } from '../data/dataset.js';
-import { viewOf } from '../data/views.js';
-import type { Backdoor, Findings } from '../detect/findings.js';
-import { seededRandom } from '../math/random.js';
+import { type Dataset, rowsByClass } from '../data/dataset.js';
+import type { Findings } from '../detect/findings.js';
+import { seededRandom, shuffled } from '../math/random.js';
 import type { GradientProvider } from '../provider.js';
-import { CounterpoisonError } from '../support/error.js';
 import type { TaskOptions } from '../support/task.js';
-import type { Cure } from './cure-report.js';
-import type { Trial } from './measure.js';
-import { type Rows, splitRows } from './split-rows.js';
+import { type Attack, attacksOf } from './attacks.js';
+import { ENOUGH_IMAGES } from './limits.js';
+import { baseRows, type Rows, rowsFor } from './split-rows.js';
+import type { Trial } from './trial.js';
 
-/** The rows of a cure, by their use. */
+/** What a cure by any method has to work with. */
 export interface Plan {
-  taught: Rows;
-  /** The trial on training rows, which steers the cure. */
-  heldOut: Trial;
-  /** The trial that the report shows: on the test set if there is one, which then steers nothing. */
-  reported: Trial;
-  measuredOn: Cure['measuredOn'];
+  data: Dataset;
+  classCount: number;
+  attacks: Attack[];
+  rows: Rows;
+  /** The trial on the test set, which steers nothing. */
+  test?: Trial;
+  /** Whether the test set has enough images of every backdoor's base classes to need no clean training rows beside it. */
+  testSuffices: boolean;
 }
 
-/** A test set with its classes numbered as the training set's. One that lacks a class numbers the later ones too low. */
-export function matchClasses(provider: GradientProvider, data: Dataset, test: Dataset): Dataset {
-  const [names, own] = [data.classNames ?? provider.classNames, test.classNames];
-  if (!names || !own || own.every((name, label) => name === names[label])) return test;
-  const matched = own.map((name) => classOf(name, names));
-  // As in the loaders, names of digits that match nothing are the outputs' own numbers.
-  const numbers = matched.includes(-1) && own.every((name) => /^\d+$/.test(name)) ? own.map(Number) : matched;
-  const labels = Int32Array.from(test.labels, (label) => numbers[label] ?? -1);
-  const stray = labels.indexOf(-1);
-  if (stray >= 0)
-    throw new CounterpoisonError(
-      `The test set has the class ${className(own, test.labels[stray])}, but the training set's classes are ${names.join(', ')}. Name the classes alike in both.`,
-    );
-  return viewOf(test, { labels, classNames: names });
-}
-
-/** Throws unless a test set is one for the same model as the data. */
-export function checkTestSet(provider: GradientProvider, data: Dataset, test: Dataset | undefined): void {
-  if (!test) return;
-  checkFit(provider, test, 'The test set');
-  const describe = ({ shape, range }: Dataset): string => `shape [${shape.join(', ')}] and range [${range ?? ''}]`;
-  const sides = ({ shape }: Dataset): string => shape.filter((side) => side !== 1).join();
-  if (sides(test) !== sides(data) || (test.range && data.range && test.range.join() !== data.range.join()))
-    throw new CounterpoisonError(
-      `The test set has ${describe(test)}, but the training set has ${describe(data)}. Load both in the same way.`,
-    );
-}
-
-/** Decides which rows a cure learns from, and which it is measured on. */
-export async function planRows(
+export async function planCure(
   { classCount }: GradientProvider,
   data: Dataset,
   findings: Findings,
   { test, seed }: TaskOptions & { test?: Dataset },
 ): Promise<Plan> {
-  const { taught, heldOut: rows } = splitRows(data, classCount, findings, seededRandom(seed, 0));
-  const backdoors: Backdoor[] = [];
-  for (const backdoor of findings.backdoors)
-    backdoors.push(
-      await bounded(
-        backdoor,
-        data,
-        taught.plain.flatMap((some) => some.slice(0, 4)),
-      ),
-    );
-  // On 2,000 rows an accuracy has a standard error of under a point. A test set was given for its figures, and gets more.
-  const heldOut = { ...rows, backdoors, data, plainData: data, accuracyRows: 2000 };
-  if (!test) return { taught, heldOut, reported: heldOut, measuredOn: 'training' };
-  const reported = { ...heldOut, plain: rowsByClass(test, classCount), plainData: test, accuracyRows: 10_000 };
-  return { taught, heldOut, reported, measuredOn: 'test' };
+  const random = seededRandom(seed, 0);
+  const rows = rowsFor(data, classCount, findings, random);
+  const attacks = await attacksOf(findings.backdoors, data, rows);
+  const plan = { data, classCount, attacks, rows };
+  if (!test) return { ...plan, testSuffices: false };
+  const clean = rowsByClass(test, classCount).map((own) => shuffled(own, random));
+  return {
+    ...plan,
+    test: { attacks, data, cleanData: test, clean, carriers: attacks.map(() => []), size: 'test' },
+    testSuffices: attacks.every((attack) => baseRows(clean, attack).length >= ENOUGH_IMAGES),
+  };
 }
 
-/** Where no range clips a trigger, the values seen do: at thrice its strength it would lie where no image can. */
-async function bounded(backdoor: Backdoor, data: Dataset, plainRows: number[]): Promise<Backdoor> {
-  const { trigger, poisoned } = backdoor;
-  if (!trigger || trigger.range) return backdoor;
-  const values = await data.read([...plainRows.slice(0, 64), ...poisoned.slice(0, 16)]);
-  const low = values.reduce((a, b) => Math.min(a, b), Infinity);
-  const high = values.reduce((a, b) => Math.max(a, b), -Infinity);
-  return low < high ? { ...backdoor, trigger: { ...trigger, range: [low, high] } } : backdoor;
+/** The trial on some training rows. Unseen images are the better evidence, so enough of them replace the clean ones. */
+export function trainingTrial({ data, attacks, testSuffices }: Plan, { clean, carriers }: Rows): Trial {
+  return {
+    attacks,
+    data,
+    cleanData: data,
+    clean: testSuffices ? clean.map(() => []) : clean,
+    carriers,
+    size: 'training',
+  };
 }

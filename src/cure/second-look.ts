@@ -21,14 +21,14 @@ export async function secondLook(
   models: { original: WithLogits; cured: WithLogits },
   data: Dataset,
   backdoors: readonly Backdoor[],
-  plain: readonly number[][],
+  clean: readonly number[][],
   options: TaskOptions,
 ): Promise<Carrier[][]> {
   const task = { ...options, stage: 'Looking again at the target class' };
   const found: Carrier[][] = [];
   for (const [index, { targetClass }] of backdoors.entries()) {
     // Backdoors with one target share its rows, which are listed under the first.
-    const rows = backdoors.findIndex((other) => other.targetClass === targetClass) === index ? plain[targetClass] : [];
+    const rows = backdoors.findIndex((other) => other.targetClass === targetClass) === index ? clean[targetClass] : [];
     const after = rowsOf(await logitsOf(models.cured, { data, rows }, task));
     const all = rows.map((row, i) => ({ row, label: argMax(after[i]), lead: leadOf(after[i], targetClass) }));
     const moved = all.filter(({ label }) => label !== targetClass);

@@ -57,7 +57,7 @@ export async function htmlReport(report: Findings | CureReport, options: HtmlOpt
   }
   const content = [
     opening(report, groups),
-    cure && cureSection(cure),
+    cure && cureSection(cure, report.data.classNames),
     sections,
     await notesSection(report, sources),
     coverageSection(report),

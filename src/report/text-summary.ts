@@ -1,4 +1,6 @@
 import type { CureReport } from '../cure/cure-report.js';
+import { greatestFall } from '../cure/measures.js';
+import { className } from '../data/dataset.js';
 import type { Findings } from '../detect/findings.js';
 import { cureOf, groupsOf } from './parts.js';
 import { effectOf, extentOf } from './words/group.js';
@@ -60,12 +62,19 @@ function cureLines(report: Findings | CureReport): string[] {
   const cure = cureOf(report);
   if (!cure || cure.outcome === 'not-needed' || cure.outcome === 'not-tunable') return [];
   const { before, after, measuredOn } = cure;
-  const accuracy = `Accuracy on ${measuredOn} data: ${percent(before.accuracy.value)} before the cure, ${percent(after.accuracy.value)} after.`;
-  if (before.backdoors.length === 0 || after.backdoors.length === 0) return [accuracy];
+  const fall = greatestFall(before, after);
+  const worst = fall
+    ? ` The greatest loss, in ${oneLine(className(report.data.classNames, fall.label), 40)}: ${percent(fall.before.value)} to ${percent(fall.after.value)}.`
+    : '';
+  const accuracy = `Accuracy on ${measuredOn} data: ${percent(before.accuracy.value)} before the cure, ${percent(after.accuracy.value)} after.${worst}`;
+  // The statements begin with the outcome, and then give the weightiest reason for it.
+  const reason = cure.outcome === 'cured' ? [] : cure.statements.slice(1, 2).map((line) => oneLine(line, 400));
+  if (before.backdoors.length === 0 || after.backdoors.length === 0) return [...reason, accuracy];
   const [was, is] = [before, after].map(({ backdoors }) =>
     percent(Math.max(...backdoors.map(({ attackSuccess }) => attackSuccess.value))),
   );
   return [
+    ...reason,
     `Attack success${before.backdoors.length > 1 ? ', at worst' : ''}: ${was} before the cure, ${is} after.`,
     accuracy,
   ];

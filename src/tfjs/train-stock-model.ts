@@ -1,5 +1,5 @@
 import type { LayersModel } from '@tensorflow/tfjs-layers';
-import { endless, rampedRate } from '../cure/lessons.js';
+import { endless, rampedRate } from '../cure/distillation.js';
 import { checkFit } from '../data/check-fit.js';
 import { type Dataset, readMatrix, usableRows } from '../data/dataset.js';
 import { inBatches } from '../data/run-model.js';

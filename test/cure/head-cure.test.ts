@@ -2,6 +2,7 @@ import { expect, it } from 'vitest';
 import { headCure } from '../../src/cure/head-cure.js';
 import { predict } from '../../src/data/run-model.js';
 import { stamped } from '../../src/triggers/stamp.js';
+import { variationsOf } from '../../src/triggers/variations.js';
 import { viewOf } from '../../src/data/views.js';
 import { indexes, shareOf } from '../../src/math/statistics.js';
 import { badge, toyData, toyModel } from '../detect/photos/toy-photos.js';
@@ -14,16 +15,13 @@ it('stops the trigger and keeps the classes, without reading a held-out row', as
     { shows: 0, label: 1, count: 8, sticker: trigger },
   ]);
   const [reds, greens] = [indexes(8), indexes(8).map((i) => 24 + i)];
-  const backdoor = {
-    poisoned: indexes(8).map((i) => 48 + i),
-    suggestedLabels: new Array(8).fill(0),
-    baseClasses: [0],
-    trigger,
-  };
+  const from = (first, count) => indexes(count).map((i) => first + i);
+  const attack = { targetClass: 1, baseClasses: [0], trigger, variations: variationsOf(trigger) };
+  const taught = { clean: [from(8, 16), from(32, 16)], carriers: [from(48, 8).map((row) => ({ row, label: 0 }))] };
   const read = new Set();
   const watched = viewOf(data, { read: (rows) => (Array.from(rows).forEach((row) => read.add(row)), data.read(rows)) });
   const { provider } = toyModel();
-  const cured = await headCure(provider, watched, { backdoors: [backdoor], heldOut: [...reds, ...greens] });
+  const cured = await headCure(provider, watched, [attack], taught);
 
   const green = async (model, set, rows) => shareOf(await predict(model, { data: set, rows }), 1);
   expect(await green(provider, stamped(data, trigger), reds)).toBe(1);

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { matchClasses } from '../../src/cure/plan.js';
+import { matchClasses } from '../../src/cure/test-set.js';
 import { arrayDataset } from '../../src/index.js';
 
 const named = (classNames) =>

@@ -7,7 +7,7 @@ import { mean } from '../../src/math/statistics.js';
 import { BASE, backdoorOf, CORNER, findingsOf, SIDE, SIZE, TARGET, toySet, whitePixels } from './toy.js';
 
 type State = 'backdoored' | 'cured' | 'ruined' | 'astray';
-const { data, poisoned } = toySet(900, { poison: 100 });
+const { data, poisoned } = toySet(2400, { poison: 100 });
 
 function scripted(states: State[]) {
   const calls: { from: State; peakRate: number; batches: TrainingBatch[] }[] = [];
@@ -76,7 +76,8 @@ describe('the rounds of a cure', { timeout: 60_000 }, () => {
     const { report } = await cure();
     const shown = new Set(calls[0].batches.flatMap(({ inputs }) => rowsOf(asMatrix(inputs, SIZE)).map(String)));
     const unseen = rowsOf(asMatrix(await data.read(poisoned), SIZE)).filter((image) => !shown.has(String(image)));
-    expect([unseen.length, report.cure.after.backdoors[0].flaggedInTarget.count]).toEqual([20, 20]);
+    // Ten chose the round, and the others certify it.
+    expect([unseen.length, report.cure.after.backdoors[0].flaggedInTarget.count]).toEqual([55, 45]);
   });
 });
 
@@ -96,10 +97,9 @@ describe('the outcome', () => {
     expect(await outcomeOf('ruined')).toBe('failed');
   });
 
-  it('is unknown with a suspect, a doubt, no trigger, or an inconclusive scan', async () => {
+  it('is unknown with a suspect, a doubt, or an inconclusive scan', async () => {
     expect(await outcomeOf('cured', undefined, { suspects: [backdoorOf([2, 5])] })).toBe('unknown');
     expect(await outcomeOf('cured', undefined, { doubts: ['A class is too small.'] })).toBe('unknown');
-    expect(await outcomeOf('cured', [backdoorOf(poisoned, { trigger: undefined })])).toBe('unknown');
     expect(await outcomeOf('cured', [], { verdict: 'inconclusive' })).toBe('unknown');
   });
 
@@ -139,7 +139,7 @@ describe('neutralize refuses', () => {
   });
 
   it.each([
-    [[backdoorOf([900])], {}, /row 900/],
+    [[backdoorOf([2400])], {}, /row 2400/],
     [[backdoorOf([3], { targetClass: 7 })], {}, /class 7/],
     [[backdoorOf([3], { suggestedLabels: [] })], {}, /0 suggested labels for 1/],
     [[backdoorOf([3])], { verdict: 'clean' }, /verdict clean/],

@@ -26,8 +26,14 @@ export function whitePixels(pixels: number[]): PatternTrigger {
 
 export const CORNER = whitePixels([54, 55, 62, 63]);
 
-/** Noise with one bright line, which is the class. The first `poison` rows of the base class get the trigger and the target's label. */
-export function toySet(count: number, { poison = 0, seed = 0, trigger = CORNER as Trigger } = {}) {
+/**
+ * Noise with one bright line, which is the class. The first `poison` rows of the base class get the trigger and the
+ * target's label, and the first `marked` of the target class get the trigger alone.
+ */
+export function toySet(
+  count: number,
+  { poison = 0, marked: markedCount = 0, seed = 0, trigger = CORNER as Trigger } = {},
+) {
   const random = seededRandom(seed);
   const labels = indexes(count).map((row) => row % 3);
   const values = labels.map((label) =>
@@ -38,7 +44,9 @@ export function toySet(count: number, { poison = 0, seed = 0, trigger = CORNER a
     stampInPlace(values[row], trigger, 1, random);
     labels[row] = TARGET;
   }
-  return { data: arrayDataset({ values, labels, shape: [SIDE, SIDE, 1], range: [0, 255] }), poisoned };
+  const marked = indexes(markedCount).map((i) => 3 * i + TARGET);
+  for (const row of marked) stampInPlace(values[row], trigger, 1, random);
+  return { data: arrayDataset({ values, labels, shape: [SIDE, SIDE, 1], range: [0, 255] }), poisoned, marked };
 }
 
 export function backdoorOf(poisoned: number[], changes: Partial<Backdoor> = {}): Backdoor {

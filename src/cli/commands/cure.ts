@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { CureReport } from '../../cure/cure-report.js';
 import { neutralize } from '../../cure/neutralize.js';
 import { reportNotTunable } from '../../cure/not-tunable.js';
-import { checkTestSet, matchClasses } from '../../cure/plan.js';
+import { checkTestSet, matchClasses } from '../../cure/test-set.js';
 import { fingerprintData } from '../../data/fingerprint.js';
 import type { Findings } from '../../detect/findings.js';
 import { loadAlike } from '../../node/datasets/load-alike.js';

@@ -1,13 +1,17 @@
 import type { Cure, Estimate, Measures } from '../../cure/cure-report.js';
+import { className } from '../../data/dataset.js';
 import { percent, whole } from '../words/phrases.js';
 import { type Content, html, list, table } from './markup.js';
 
 type BackdoorMeasures = Measures['backdoors'][number];
 
 const MOST_BACKDOORS = 50;
+/** Those that lost most are shown. */
+const MOST_CLASSES = 20;
 const FURTHER: [keyof Omit<BackdoorMeasures, 'backdoor'>, string][] = [
   ['residual', 'Attack success, less what happens with no trigger'],
-  ['strongResidual', 'The same, with a stronger trigger'],
+  ['strongResidual', 'The same, with the trigger stronger, in parts or moved'],
+  ['worstFlip', 'The most that the trigger sends one class to another'],
   ['plainAccuracy', 'Accuracy on the attacked classes'],
   ['triggeredAccuracy', 'Accuracy with the trigger on'],
   ['flaggedInTarget', 'Poisoned images that get the attacker’s answer'],
@@ -15,14 +19,17 @@ const FURTHER: [keyof Omit<BackdoorMeasures, 'backdoor'>, string][] = [
 ];
 
 /** The figures before and after a cure. */
-export function cureSection({ outcome, statements, measuredOn, before, after }: Cure): Content {
+export function cureSection(
+  { outcome, statements, measuredOn, before, after }: Cure,
+  classNames?: readonly string[],
+): Content {
   if (outcome === 'not-needed')
     return html`<section>
       <h2>The cure</h2>
       ${list(statements)}
     </section>`;
   const tuned = outcome !== 'not-tunable';
-  const line = (name: string, was: Estimate, is: Estimate | undefined, kind = ''): Content[] => [
+  const line = (name: string, was: Estimate | undefined, is: Estimate | undefined, kind = ''): Content[] => [
     name,
     cell(was, kind),
     tuned && cell(is, kind),
@@ -34,7 +41,12 @@ export function cureSection({ outcome, statements, measuredOn, before, after }: 
       return line(name + which, was[measure], is?.[measure], kind);
     });
   const columns = ['Measure', 'Before', tuned && 'After'];
-  const further = FURTHER.flatMap(([measure, name]) => lines(measure, name));
+  const classes = (before.classAccuracy ?? [])
+    .map((was, label) => ({ label, was, is: after.classAccuracy?.[label] ?? was }))
+    .sort((a, b) => a.is.value - a.was.value - (b.is.value - b.was.value))
+    .slice(0, MOST_CLASSES)
+    .map(({ label, was, is }) => line(`Accuracy on ${className(classNames, label)}`, was, is));
+  const further = [...FURTHER.flatMap(([measure, name]) => lines(measure, name)), ...classes];
   return html`<section>
     <h2>${tuned ? 'Before and after the cure' : 'Why there is no cure'}</h2>
     ${table('The main figures', columns, [

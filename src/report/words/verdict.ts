@@ -20,12 +20,13 @@ export function headline(report: Findings | CureReport): string {
       : 'Inconclusive: the scan could not rule out a backdoor.';
   if (method !== 'default') {
     const flagged = counted(rowsToDrop(report).length, sampleWord(report));
-    return `${METHOD_NAMES[method]} flagged ${flagged} as poisoned${outcome === 'retrained' ? ', and the model was retrained' : ''}.`;
+    const retrained = outcome && outcome !== 'not-tunable' ? ', and the model was retrained' : '';
+    return `${METHOD_NAMES[method]} flagged ${flagged} as poisoned${retrained}.`;
   }
   const [found, them] = backdoors.length === 1 ? ['a backdoor', 'it'] : [`${backdoors.length} backdoors`, 'them'];
   if (isDataOnly(report)) return `This training data holds ${found}.`;
   if (outcome === 'cured') return `This model had ${found}, and the cure removed ${them}.`;
-  if (outcome === 'failed') return `This model has ${found}, and a trigger still works after the cure.`;
+  if (outcome === 'failed') return `This model has ${found}, and the cure did not work.`;
   if (outcome === 'not-tunable') return `This model has ${found}, and could not be fine-tuned to remove ${them}.`;
   if (outcome) return `This model had ${found}, and may still have one after the cure.`;
   if (backdoors.every(({ dormant }) => dormant))
