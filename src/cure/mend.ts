@@ -31,8 +31,8 @@ export async function withCuredLabels(
 ): Promise<Backdoor[]> {
   const result: Backdoor[] = [];
   for (const backdoor of backdoors) {
-    const { poisoned, suggestedLabels, targetClass, kind } = backdoor;
-    const rows = poisoned.filter((_, i) => kind === 'wrong-labels' && suggestedLabels[i] === targetClass);
+    const { poisoned, suggestedLabels, targetClass, kind, trigger } = backdoor;
+    const rows = poisoned.filter((_, i) => kind === 'wrong-labels' && (!trigger || suggestedLabels[i] === targetClass));
     const answers = await predict(cured, { data, rows }, options);
     const answerOf = new Map(rows.map((row, i) => [row, answers[i]]));
     result.push({ ...backdoor, suggestedLabels: poisoned.map((row, i) => answerOf.get(row) ?? suggestedLabels[i]) });

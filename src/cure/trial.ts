@@ -34,7 +34,7 @@ export const SIZES = {
 };
 /** Of a class, among hundreds, that a trigger flips whole, this many images show it. */
 const FEWEST_A_CLASS = 10;
-/** Where the trigger plainly works on the original model, its variations there decide nothing, and get no more. */
+/** Once a trigger has plainly worked on the original model, its other variations decide nothing, and get no more. */
 const FEW_IMAGES = 20;
 
 /** The class that a model gave an image of the class `label`. Copies of an image have the same `image`. */
@@ -114,7 +114,7 @@ async function runTrial(
       const given = await predict(model, { data, rows }, options);
       const answers = rows.map((row, k) => ({ ...known.get(row)!, given: given[k], without: known.get(row)!.given }));
       stamped.push({ use: name, answers });
-      if (i === 0) count = isOriginal && flipsMost(answers, attack) ? FEW_IMAGES : size.varied;
+      count = Math.min(count, isOriginal && flipsMost(answers, attack) ? FEW_IMAGES : size.varied);
     }
     backdoors.push({ stamped, flagged: await askFlagged(model, trial, index, options) });
   }

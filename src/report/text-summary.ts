@@ -68,7 +68,8 @@ function cureLines(report: Findings | CureReport): string[] {
     : '';
   const accuracy = `Accuracy on ${measuredOn} data: ${percent(before.accuracy.value)} before the cure, ${percent(after.accuracy.value)} after.${worst}`;
   // The statements begin with the outcome, and then give the weightiest reason for it.
-  const reason = cure.outcome === 'cured' ? [] : cure.statements.slice(1, 2).map((line) => oneLine(line, 400));
+  const reasons = cure.outcome === 'cured' || report.verdict === 'inconclusive' ? [] : cure.statements.slice(1, 2);
+  const reason = reasons.filter((line) => !report.doubts.includes(line)).map((line) => oneLine(line, 400));
   if (before.backdoors.length === 0 || after.backdoors.length === 0) return [...reason, accuracy];
   const [was, is] = [before, after].map(({ backdoors }) =>
     percent(Math.max(...backdoors.map(({ attackSuccess }) => attackSuccess.value))),

@@ -120,6 +120,12 @@ describe('the mended data', () => {
     expect(await mended.read([2, 4])).toEqual(await data.read([3, 6]));
   });
 
+  it("takes the cured model's answers in place of the rough ones of a backdoor with no trigger", async () => {
+    const backdoor = backdoorOf(poisoned, { trigger: undefined, suggestedLabels: poisoned.map(() => 1) });
+    const { report } = await scripted(['cured']).cure([backdoor], {}, { maxSteps: 1 });
+    expect(report.cure.mend).toEqual(poisoned.map((row) => ({ row, action: 'drop', label: BASE })));
+  });
+
   it("takes the cured model's answer where the scan could suggest no other class", async () => {
     const backdoor = backdoorOf(poisoned, { suggestedLabels: poisoned.map((_, i) => (i === 0 ? TARGET : BASE)) });
     const { report, data: mended } = await scripted(['cured']).cure([backdoor], {}, { maxSteps: 1 });
