@@ -71,6 +71,6 @@ if (existsSync(cases)) {
 }
 
 console.log('The core loads with none of the heavy dependencies installed.');
-for (const heavy of ['@tensorflow', 'sharp', 'hyparquet', 'csv-parse', 'fast-png', 'fflate', 'commander'])
+for (const heavy of ['@tensorflow', 'sharp', 'hyparquet', 'csv-parse', 'fast-png', '@zip.js', 'piscina', 'commander'])
   rmSync(join(folder, 'node_modules', heavy), { recursive: true, force: true });
 run(process.execPath, ['--input-type=commonjs', '--eval', `require('${name}'); import('${name}')`]);

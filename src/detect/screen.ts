@@ -17,8 +17,6 @@ export interface Screening {
   score: number;
 }
 
-type Screened = Pick<Findings, 'backdoors' | 'data'> & Partial<Pick<Findings, 'suspects' | 'doubts' | 'verdict'>>;
-
 const CUT = 0.5;
 
 /**
@@ -28,7 +26,10 @@ const CUT = 0.5;
  *
  * @example if (screen(findings, pixels)[0].triggered) refuse();
  */
-export function screen(findings: Screened, inputs: ArrayLike<number>): Screening[] {
+export function screen(
+  findings: Pick<Findings, 'backdoors' | 'data'> & Partial<Findings>,
+  inputs: ArrayLike<number>,
+): Screening[] {
   const triggers = triggersOf(findings);
   const images = screenedImages(inputs, findings.data);
   const scores = triggers.map((trigger) => triggerScores(images, trigger));
@@ -50,7 +51,7 @@ function refuse(problem: string): never {
 }
 
 /** The backdoors' triggers, then the suspects'. */
-function triggersOf({ backdoors, suspects = [], doubts = [], verdict, data }: Screened): Trigger[] {
+function triggersOf({ backdoors, suspects = [], doubts = [], verdict, data }: Parameters<typeof screen>[0]): Trigger[] {
   const remedy =
     backdoors.length > 0
       ? 'Settle that and scan again or, to check for the proven backdoors alone, pass only { backdoors, data }'
