@@ -190,7 +190,7 @@ it('names what it cannot take', async () => {
   expect(() => tfjsProvider({ model })).toThrow(/pass `model`/);
   expect(() => tfjsProvider(stack([6, 6, 1], conv(2, 3)))).toThrow(/shape \[4, 4, 2\]. If it is a base/);
   expect(() => tfjsProvider(stack([4], (x) => [dense(2).apply(x), dense(2).apply(x)]))).toThrow(/got 1 and 2/);
-  expect(() => tfjsProvider(model, { preprocess: 'caffe' })).toThrow(/unit, signed, raw, imagenet.*"caffe"/);
+  expect(() => tfjsProvider(model, { preprocess: 'torch' })).toThrow(/unit, signed, raw, imagenet.*"torch"/);
   expect(() => tfjsProvider(model, { preprocess: 'imagenet' })).toThrow(/its 4 channels/);
   expect(() => tfjsProvider(model, { inputShape: [5] })).toThrow(/\[5\] for a model that takes \[4\]/);
   expect(() => tfjsProvider(model, { classNames: ['a'] })).toThrow(/3 classes, but 1 class names/);

@@ -32,9 +32,13 @@ export function sampleLayout(array: NumberArray, wanted?: readonly number[]): Sa
     if (stored.length === 1)
       return { shape, image: target !== undefined, planes: target && isPlanar(array, target) ? target[2] : undefined };
   }
+  const isTransposed = target && sidesOf(stored) === sidesOf([target[1], target[0], target[2]]);
+  const remedy = isTransposed
+    ? 'If training exchanged their rows and columns, pass --transpose'
+    : 'Pass the set that the model was trained on, at that shape';
   throw fault(
     array.name,
-    `has samples of shape [${stored.join(', ')}], but the model takes [${wanted.join(', ')}]. Pass the set that the model was trained on, at that shape`,
+    `has samples of shape [${stored.join(', ')}], but the model takes [${wanted.join(', ')}]. ${remedy}`,
   );
 }
 

@@ -82,7 +82,7 @@ describe('image files', () => {
   });
 });
 
-describe('the scale of an array', () => {
+describe('an array', () => {
   const saved = (type, rows) =>
     fileOf(
       'a.npz',
@@ -97,15 +97,21 @@ describe('the scale of an array', () => {
     );
   const plain = count(4, () => [0, 0.8]);
 
-  test('is not changed by an overshoot', async () => {
+  test('keeps its scale through an overshoot', async () => {
     const { values, doubts } = await loaded(saved('<f4', [[-0.05, 1.01], ...plain]));
     expect([values.slice(0, 4), doubts]).toEqual([[0, 255, 0, 204], []]);
   });
 
-  test('nor by a few wild rows, which are a doubt', async () => {
+  test('and through a few wild rows, which are a doubt', async () => {
     const { values, doubts } = await loaded(saved('<f4', [...plain, [0, 200]]));
     expect(values.slice(0, 2)).toEqual([0, 204]);
     expect(doubts).toEqual([expect.stringMatching(/1 of the images \("row 4"\).*outside 0..1/)]);
+  });
+
+  test('with its sides exchanged is read on request, which the refusal suggests', async () => {
+    const path = fileOf('a.npz', npz({ x: npy('|u1', [1, 2, 3], count(6)), y: npy('|u1', [1], [0]) }));
+    expect(await refusal(path, { shape: [3, 2, 1] })).toMatch('pass --transpose');
+    expect((await loaded(path, { shape: [3, 2, 1], transpose: true })).values).toEqual([0, 3, 1, 4, 2, 5]);
   });
 
   test('follows the bit depth, and what is named', async () => {
@@ -114,7 +120,7 @@ describe('the scale of an array', () => {
     expect((await loaded(saved('<f4', [[-3, 1]]), { scale: [-3, 2] })).values).toEqual([0, 204]);
   });
 
-  test("of a test set is the training set's only where it suits", async () => {
+  test("of a test set takes the training set's scale only where it suits", async () => {
     const alike = async (type, row, scale) => [
       ...(await (await loadAlike(saved(type, [row]), { scale }, {})).read([0])),
     ];
