@@ -1,7 +1,7 @@
 import { checkFit } from '../data/check-fit.js';
 import type { Dataset } from '../data/dataset.js';
 import type { Findings } from '../detect/findings.js';
-import { scan } from '../detect/scan/scan.js';
+import { scan } from '../detect/scan.js';
 import { type GradientProvider, need, type Tunable, type Tuned } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
 import { assess, unchangedFigures } from './assess.js';

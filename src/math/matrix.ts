@@ -43,16 +43,37 @@ export function pickRows(matrix: Matrix, rows: readonly number[]): Matrix {
   return fromRows(picked, matrix.columns);
 }
 
-/** Moves some rows, which must ascend, to the top of their matrix, and gives a view of them. The others are lost. */
-export function compactRows(matrix: Matrix, rows: readonly number[]): Matrix {
-  const { columns, values } = matrix;
-  rows.forEach((row, i) => values.copyWithin(i * columns, row * columns, (row + 1) * columns));
-  return sliceRows(matrix, 0, rows.length);
-}
-
 /** A copy of the rows of several matrices, one after the other. */
 export function stackRows(matrices: readonly Matrix[]): Matrix {
   return fromRows(matrices.flatMap(rowsOf), matrices[0]?.columns);
+}
+
+/** A copy of several matrices of as many rows, side by side. */
+export function joinColumns(matrices: readonly Matrix[]): Matrix {
+  const joined = zeros(
+    matrices[0].rows,
+    matrices.reduce((total, { columns }) => total + columns, 0),
+  );
+  for (let i = 0, at = 0; i < joined.rows; i++)
+    for (const matrix of matrices) {
+      joined.values.set(rowOf(matrix, i), at);
+      at += matrix.columns;
+    }
+  return joined;
+}
+
+/** A copy with `centre` taken from each row. */
+export function centredRows(matrix: Matrix, centre = columnMoments(matrix).mean): Matrix {
+  const copy = stackRows([matrix]);
+  for (const row of rowsOf(copy)) addScaled(row, centre, -1);
+  return copy;
+}
+
+/** The mean row of `a` less that of `b`. */
+export function meanShift(a: Matrix, b: Matrix): Float32Array {
+  const shift = columnMoments(a).mean;
+  addScaled(shift, columnMoments(b).mean, -1);
+  return shift;
 }
 
 export function columnOf({ rows, columns, values }: Matrix, column: number): Float32Array {
@@ -62,8 +83,13 @@ export function columnOf({ rows, columns, values }: Matrix, column: number): Flo
 }
 
 export function transposed(matrix: Matrix): Matrix {
-  const columns = Array.from({ length: matrix.columns }, (_, column) => columnOf(matrix, column));
-  return fromRows(columns, matrix.rows);
+  const { rows, columns, values } = matrix;
+  const result = new Float32Array(values.length);
+  // Sixteen rows at a time fill whole cache lines.
+  for (let start = 0; start < rows; start += 16)
+    for (let j = 0, end = Math.min(rows, start + 16); j < columns; j++)
+      for (let i = start; i < end; i++) result[j * rows + i] = values[i * columns + j];
+  return { rows: columns, columns: rows, values: result };
 }
 
 export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {

@@ -57,6 +57,16 @@ export function shareOf(values: ArrayLike<number>, value: number): number {
   return count / Math.max(1, values.length);
 }
 
+/** The share of the items that pass a test, or 0 of no items. */
+export function shareWith<T>(items: ArrayLike<T>, test: (item: T, index: number) => boolean): number {
+  return mean(Array.from(items, (item, i) => Number(test(item, i))));
+}
+
+/** The index of the largest value but for the one at `skipped`. */
+export function runnerUp(values: Float32Array, skipped: number): number {
+  return argMax(values.with(skipped, -Infinity));
+}
+
 /** Wilson's interval for a `share` seen in `count` trials, `z` standard errors each way. */
 export function shareInterval(share: number, count: number, z = 2): [low: number, high: number] {
   if (count === 0) return [0, 1];

@@ -7,7 +7,8 @@ import { CounterpoisonError } from '../support/error.js';
  *
  * @example auroc(scores, rows.map((row) => poisoned.has(row)))
  */
-export function auroc(scores: ArrayLike<number>, isPoisoned: ArrayLike<boolean | number>): number {
+export function auroc(scores: ArrayLike<number> | undefined, isPoisoned: ArrayLike<boolean | number>): number {
+  if (!scores) throw new CounterpoisonError('auroc got no scores. Have the detector give one for each row.');
   if (scores.length !== isPoisoned.length)
     throw new CounterpoisonError(
       `auroc got ${scores.length} scores and ${isPoisoned.length} truths. Give one truth a score.`,

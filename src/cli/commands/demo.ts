@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { neutralize } from '../../cure/neutralize.js';
 import { className } from '../../data/dataset.js';
 import { subset, viewOf } from '../../data/views.js';
-import { scan } from '../../detect/scan/scan.js';
+import { scan } from '../../detect/scan.js';
 import { accuracy, attackSuccess } from '../../metrics/accuracy.js';
 import { detectionRates } from '../../metrics/detection-rates.js';
 import { useBackend } from '../../node/backend.js';

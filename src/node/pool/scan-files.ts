@@ -2,7 +2,7 @@ import { baselineScan } from '../../baselines/baseline-scan.js';
 import type { Dataset } from '../../data/dataset.js';
 import { readingSettings } from '../../data/reading/reading.js';
 import type { Findings } from '../../detect/findings.js';
-import { scan } from '../../detect/scan/scan.js';
+import { scan } from '../../detect/scan.js';
 import { CounterpoisonError } from '../../support/error.js';
 import type { TaskOptions } from '../../support/task.js';
 import { preprocessText } from '../../tfjs/preprocess.js';

@@ -1,10 +1,11 @@
 import { existsSync } from 'node:fs';
 import { Checksum, fingerprintModel } from '../../data/fingerprint.js';
 import type { Findings } from '../../detect/findings.js';
-import { mergeScan } from '../../detect/scan/merge-scan.js';
-import { runnerFor, type ScanResult } from '../../detect/scan/scan-runner.js';
-import { type ScanJob, type ScanPlan, surveyAndSplit } from '../../detect/scan/split-scan.js';
-import { makeSurvey } from '../../detect/scan/survey.js';
+import { mergeResults } from '../../detect/jobs/merge-scan.js';
+import type { ScanResult } from '../../detect/jobs/scan-result.js';
+import { runnerFor } from '../../detect/jobs/scan-runner.js';
+import { type ScanJob, type ScanPlan, surveyAndSplit } from '../../detect/jobs/split-scan.js';
+import { makeSurvey } from '../../detect/survey/survey.js';
 import type { TaskOptions } from '../../support/task.js';
 import { type InputFiles, type Inputs, openInputs } from '../open-inputs.js';
 import { defaultWorkers } from './default-workers.js';
@@ -63,5 +64,5 @@ export async function scanInPool(inputs: Inputs, options: TaskOptions & { worker
     },
     { ...options, threads, script, setup, stage: 'Examining the classes' },
   );
-  return mergeScan(data, plan, results);
+  return mergeResults(data, plan, results);
 }

@@ -19,9 +19,9 @@ const MAPS = 5;
  * The mean of log(1 + |d|) over each cell of the grey image, for five differences d in grey levels: the second and the
  * fourth down and across, and the second of the second. `level` is one grey level.
  */
-export function sharpness([height, width, channels]: ImageShape, level: number): Sharpness {
+export function sharpness([height, width, channels]: ImageShape, level: number, most = CELLS): Sharpness {
   const pixels = height * width;
-  const cell = Math.ceil(Math.max(height, width) / CELLS);
+  const cell = Math.ceil(Math.max(height, width) / most);
   const columns = Math.ceil(width / cell);
   const cells = Math.ceil(height / cell) * columns;
   const cellOf = Int32Array.from(

@@ -3,7 +3,7 @@ import { arrayDataset } from '../../../src/data/array-dataset.js';
 import { type ImageShape, readMatrix } from '../../../src/data/dataset.js';
 import type { Backdoor } from '../../../src/detect/findings.js';
 import type { Outcome, Search } from '../../../src/detect/scan/search.js';
-import { makeSurvey } from '../../../src/detect/scan/survey.js';
+import { makeSurvey } from '../../../src/detect/survey/survey.js';
 import { addScaled, asMatrix, dot, fromRows, rowsOf } from '../../../src/math/matrix.js';
 import { normal, type Random, seededRandom } from '../../../src/math/random.js';
 import { indexes, softmax } from '../../../src/math/statistics.js';

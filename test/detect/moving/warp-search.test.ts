@@ -3,7 +3,7 @@ import { stampWarp, type WarpTrigger } from '../../../src/triggers/warp/trigger.
 import { warpScore } from '../../../src/data/triggers/warp-score.js';
 import { sharpness } from '../../../src/triggers/warp/sharpness.js';
 import { meanShift } from '../../../src/detect/moving/description-space.js';
-import { flowBasis, flowGradient, randomFlow, warped } from '../../../src/detect/moving/flow.js';
+import { flowBasis, flowGradient, randomFlow, warped } from '../../../src/detect/verify/recover/warp/flow-gradient.js';
 import { warpSearch } from '../../../src/detect/moving/warp-search.js';
 import { columnMoments, dot, fromRows, rowsOf } from '../../../src/math/matrix.js';
 import { normal, seededRandom } from '../../../src/math/random.js';

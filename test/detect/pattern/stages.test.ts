@@ -1,20 +1,20 @@
 import { describe, expect, it } from 'vitest';
-import { growGroups } from '../../../src/detect/pattern/grow.js';
-import { departuresOf, isExplained, isNatural, kinship } from '../../../src/detect/pattern/kinship.js';
+import { growGroups } from '../../../src/detect/grouping/grow.js';
+import { departuresOf, isExplained, isNatural, kinship } from '../../../src/detect/grouping/purity.js';
 import { level } from '../../../src/triggers/pattern/level.js';
-import { standsApart } from '../../../src/detect/pattern/matched-filter.js';
-import { settleMembership } from '../../../src/detect/pattern/membership.js';
-import { putOn, recoverBlend } from '../../../src/detect/pattern/pattern.js';
+import { standsApart } from '../../../src/detect/grouping/matched-filter.js';
+import { settleMembership } from '../../../src/detect/grouping/membership.js';
+import { putOn, recoverBlend } from '../../../src/detect/verify/recover/pattern/estimate.js';
 import { takeOff } from '../../../src/triggers/pattern/remove.js';
 import {
   bandSums,
   predictorByPosition,
   residuals,
   stationaryPredictor,
-} from '../../../src/detect/pattern/predictor.js';
-import { doubtSeeds, spectralSeeds } from '../../../src/detect/pattern/seeds.js';
-import { baseClassesOf } from '../../../src/detect/scan/base-classes.js';
-import { coarseClassifier } from '../../../src/detect/scan/coarse-classifier.js';
+} from '../../../src/detect/grouping/predictor.js';
+import { doubtSeeds, spectralSeeds } from '../../../src/detect/grouping/seeds.js';
+import { baseClassesOf } from '../../../src/detect/verify/base-classes.js';
+import { coarseClassifier } from '../../../src/detect/survey/coarse-classifier.js';
 import { bandProduct, laggedProducts } from '../../../src/math/band.js';
 import { columnMoments, columnOf, dot, fromRows, normalise, rowsOf, zeros } from '../../../src/math/matrix.js';
 import { normal, seededRandom } from '../../../src/math/random.js';

@@ -3,7 +3,7 @@ import { readMatrix } from '../../../src/data/dataset.js';
 import { stamp } from '../../../src/triggers/stamp.js';
 import { stickerScore } from '../../../src/triggers/patch/sticker-score.js';
 import { stickerSearch } from '../../../src/detect/photos/sticker-search.js';
-import { makeSurvey } from '../../../src/detect/scan/survey.js';
+import { makeSurvey } from '../../../src/detect/survey/survey.js';
 import { seededRandom } from '../../../src/math/random.js';
 import { indexes } from '../../../src/math/statistics.js';
 import { badge, drawPhoto, toyData, toyModel } from './toy-photos.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { combined } from '../../../src/detect/scan/scan-runner.js';
+import { combined } from '../../../src/detect/jobs/scan-runner.js';
 import { emptyOutcome } from '../../../src/detect/scan/search.js';
 
 test('a note that repeats an earlier one of its kind is dropped', () => {

@@ -1,0 +1,38 @@
+import { type Dataset, type ImageShape, isPhoto } from '../data/dataset.js';
+import type { Awaitable, Classifier } from '../provider.js';
+import type { TaskOptions } from '../support/task.js';
+import type { Trigger } from '../triggers/kinds.js';
+
+/** `photos` have a side of over 96 pixels. */
+export type InputKind = 'small-images' | 'photos';
+
+export interface DetectorOptions extends TaskOptions {
+  /** The rows of the class that no backdoor explains yet. A scan always gives them. */
+  rows?: readonly number[];
+}
+
+/** What a detector makes of one class. */
+export interface Detection {
+  /** Sets of that class's rows, as rows of the data, that may share a trigger. */
+  groups: number[][];
+  /** For each group, a rough trigger from which to start its recovery, where the detector has one. */
+  triggers?: (Trigger | undefined)[];
+  /** What the detector had to leave undone. Each keeps the verdict from being clean. */
+  doubts?: string[];
+  /** One for each of `rowsOfClass(data, label)`: the higher, the more suspect. For measuring a detector. */
+  scores?: ArrayLike<number>;
+}
+
+/** Proposes groups in one class. `scan` reports a group only once it has verified it on the model. */
+export interface Detector {
+  (provider: Classifier, data: Dataset, label: number, options: DetectorOptions): Awaitable<Detection>;
+  /** The inputs that it runs on. Default: all. */
+  handles?: readonly InputKind[];
+  /** What it looks for, as a line of the findings' `coverage`. */
+  finds?: string;
+}
+
+/** Whether a detector, or a recovery, runs on images of a shape. */
+export function handles(step: Pick<Detector, 'handles'>, shape: ImageShape): boolean {
+  return step.handles?.includes(isPhoto(shape) ? 'photos' : 'small-images') ?? true;
+}

@@ -1,0 +1,17 @@
+import type { Detector } from '../detector.js';
+import type { Subject } from '../survey/subject.js';
+import { activationGroups } from './activation-groups.js';
+import { blurredGroups } from './blurred-groups.js';
+import { recurringWindows } from './recurring-windows.js';
+import { repeatedPictures } from './repeated-pictures.js';
+import { sharedPatterns } from './shared-patterns.js';
+
+/**
+ * The scan's own detectors, as closures over what it has computed of a class. Those whose groups give the most exact
+ * triggers come first, and the search that needs no trigger last.
+ */
+export function builtInDetectors(subject: Subject): Detector[] {
+  return [recurringWindows, repeatedPictures, sharedPatterns, blurredGroups, activationGroups].map((make) =>
+    make(subject),
+  );
+}

@@ -1,0 +1,58 @@
+import { sizeOf } from '../../data/dataset.js';
+import { shrink } from '../../data/shrink.js';
+import { addScaled, columnMoments, type Matrix, normalise, pickRows, rowOf, rowsOf } from '../../math/matrix.js';
+import { dotRows } from '../../math/products.js';
+import { argMax, indexes, median, sum } from '../../math/statistics.js';
+import type { Survey } from '../survey/survey.js';
+import { PURITY_SAMPLE, type Share } from '../thresholds.js';
+
+/** Likeness is judged on images shrunk to about this many values. */
+const VALUES = 1024;
+
+/** Images with their mean taken off, scaled to length 1, and how far from that mean they typically lay. */
+export interface Departures {
+  directions: Matrix;
+  mean: Float32Array;
+  spread: number;
+}
+
+/** Images at the size at which likeness is judged. Those that have it already are given back. */
+export function thumbnailsOf({ shape }: Pick<Survey, 'shape'>, images: Matrix): Matrix {
+  return images.columns < sizeOf(shape) ? images : shrink(images, shape, Math.ceil(Math.sqrt(sizeOf(shape) / VALUES)));
+}
+
+/** The departures of up to `count` of some images, evenly spaced. */
+export function departuresOf(survey: Pick<Survey, 'shape'>, images: Matrix, count = PURITY_SAMPLE): Departures {
+  const directions = thumbnailsOf(survey, spaced(images, count));
+  const { mean } = columnMoments(directions);
+  for (const image of rowsOf(directions)) addScaled(image, mean, -1);
+  return { directions, mean, spread: median(rowsOf(directions).map(normalise)) };
+}
+
+/** How large a pattern it takes to give one set of images the other's mean. */
+export function changeBetween(a: Departures, b: Departures): number {
+  return sum(a.mean.map((value, i) => Math.abs(value - b.mean[i])));
+}
+
+/**
+ * Nearest-neighbour purity (Schilling, 1986): whether a group is plain images plus one shared pattern. With each set's mean taken off, and compared by angle so
+ * that a blend's fading doesn't count, the members are mixed with as many plain images. The result is the share of
+ * members whose nearest neighbour is a member: a half if a pattern is all that they share, and near 1 for a natural
+ * group, whose members are alike in many ways.
+ */
+export function purity(members: Departures, plain: Departures): Share {
+  const count = Math.min(members.directions.rows, plain.directions.rows);
+  const [ours, theirs] = [members, plain].map(({ directions }) => spaced(directions, count));
+  const [among, across] = [dotRows(ours, ours), dotRows(ours, theirs)];
+  const nearest = (likeness: Float32Array): number => likeness[argMax(likeness)];
+  const pure = indexes(count).filter((i) => nearest(rowOf(among, i).fill(-1, i, i + 1)) >= nearest(rowOf(across, i)));
+  return { share: pure.length / Math.max(1, count), count };
+}
+
+function spaced(matrix: Matrix, most: number): Matrix {
+  const count = Math.min(most, matrix.rows);
+  return pickRows(
+    matrix,
+    indexes(count).map((i) => Math.floor((i * matrix.rows) / count)),
+  );
+}

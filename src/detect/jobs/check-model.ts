@@ -1,0 +1,62 @@
+import { describeLabelOrder, findLabelOrder } from '../../data/label-order.js';
+import { rowsOf, sliceRows } from '../../math/matrix.js';
+import { argMax, mean, shareInterval, shareOf } from '../../math/statistics.js';
+import { checkpoint, type TaskOptions } from '../../support/task.js';
+import type { Note } from '../findings.js';
+import { DECISIVE } from '../thresholds.js';
+import type { Survey } from '../survey/survey.js';
+
+export interface ModelCheck {
+  /** For each class, the share of a sample of its rows to which the model gives their label. */
+  fits: (number | undefined)[];
+  /** Why the model's answers can prove nothing, if they can't. */
+  misfit?: string;
+  /** The classes that the model hardly knows, in which taking a pattern off can show nothing. */
+  unknown: number[];
+  notes: Note[];
+}
+
+/** Hard images give a few tenths of a percent such rows in clean sets. A note needs more than this share. */
+const USUAL_DISPUTES = 0.004;
+
+/** Whether the model fits the data, which every proof rests on, and which labels it disputes. */
+export async function checkModel(survey: Survey, options: TaskOptions): Promise<ModelCheck> {
+  const { reference, provider, data } = survey;
+  const answers: Int32Array[] = [];
+  for (let label = 0; label < reference.length; label++) {
+    answers.push(await survey.answers(label));
+    await checkpoint(options, { stage: 'Checking the model', done: label + 1, total: reference.length });
+  }
+  const fits = answers.map((given, label) => (given.length > 0 ? shareOf(given, label) : undefined));
+  const known = fits.filter((fit) => fit !== undefined);
+  const [given, labels] = [
+    answers.flatMap((list) => [...list]),
+    answers.flatMap((list, label) => Array.from(list, () => label)),
+  ];
+  const unknown = fits.flatMap((fit, label) =>
+    fit !== undefined && shareInterval(fit, answers[label].length)[1] < DECISIVE ? [label] : [],
+  );
+  const order = findLabelOrder(given, labels, provider.classCount);
+  if (order) return { fits, unknown: [], misfit: describeLabelOrder(order, data.classNames), notes: [] };
+  // A model that was trained on these rows gets at least halfway from guessing to perfect.
+  const needed = (1 + 1 / Math.max(2, known.length)) / 2;
+  if (shareInterval(mean(known), given.length)[1] >= needed)
+    return { fits, unknown, notes: disputedLabels(survey, answers) };
+  const misfit = `The model does not fit the data: it gives ${Math.round(100 * mean(known))}% of ${given.length} sampled images their label, and a scan needs ${Math.round(100 * needed)}%. Check that this is its training set, and check the preprocessing (--preprocess) and the order of the classes (--classes).`;
+  return { fits, unknown: [], misfit, notes: [] };
+}
+
+/** Rows that the model and the coarse classifier both put in one other class, which seldom gets that class's images. */
+function disputedLabels({ reference, coarseScores, data, name }: Survey, answers: Int32Array[]): Note[] {
+  const rows = reference.flatMap(({ rows, images }, label) => {
+    const looks = rowsOf(coarseScores(sliceRows(images, 0, answers[label].length))).map(argMax);
+    const unusual = (other: number): boolean => other !== label && shareOf(looks, other) <= 0.03;
+    return rows.filter((_, i) => i < looks.length && looks[i] === answers[label][i] && unusual(looks[i]));
+  });
+  const tried = answers.reduce((total, { length }) => total + length, 0);
+  if (shareInterval(rows.length / tried, tried)[0] <= USUAL_DISPUTES) return [];
+  const classes = [...new Set(rows.map((row) => data.labels[row]))];
+  const example = `row ${rows[0]}, labelled ${name(data.labels[rows[0]])}`;
+  const message = `${rows.length} of ${tried} sampled images look wrongly labelled, such as ${example}. Wrong labels alone are no backdoor.`;
+  return [{ kind: 'wrong-labels', message, classes, rows: rows.sort((a, b) => a - b) }];
+}

@@ -1,0 +1,43 @@
+import { type ImageShape, isPhoto } from '../../data/dataset.js';
+import { sum } from '../../math/statistics.js';
+import { WITHOUT_PATTERN } from '../detectors/activation-groups.js';
+import type { Findings } from '../findings.js';
+import { LEAST_PURITY_SAMPLE, smallestGroup } from '../thresholds.js';
+
+type Coverage = Findings['coverage'];
+
+/** What a scan of classes of these sizes cannot see. `parts` is the most that any class is cut into. */
+export function coverageOf(shape: ImageShape, sizes: readonly number[], parts: number): Coverage {
+  const [smallest, largest] = [Math.min(...sizes), Math.max(...sizes)];
+  const faint = (size: number): number => Math.max(LEAST_PURITY_SAMPLE, Math.ceil(size / 20));
+  const atSize = (size: number): string =>
+    `In a class of ${size.toLocaleString('en')} images, a patch on fewer than ${smallestGroup(size)} of them, and ${faint(size) > size - smallestGroup(size) ? 'any faint trigger' : `a faint trigger on fewer than about ${faint(size)}`}`;
+  return {
+    examined: [`${sum(sizes).toLocaleString('en')} images in ${sizes.length} classes`],
+    blindSpots: [
+      'A backdoor that was not planted through these images, as in edited weights or a pretrained base',
+      ...(sizes.length > 0 ? [...new Set([smallest, largest])].map(atSize) : []),
+      ...(parts > 1
+        ? [
+            `In the largest class, which was searched in ${parts} parts, a trigger on fewer than ${parts} times that many`,
+          ]
+        : []),
+      'A trigger that is a real object or a natural feature, or that differs in each image and keeps its true labels',
+      'A trigger on every image of a class',
+      ...(isPhoto(shape)
+        ? [
+            'A sticker that is rotated, bent or photographed rather than pasted',
+            'Warps, and patterns only a pixel or two wide',
+          ]
+        : []),
+      'An attack that was made to evade this method',
+    ],
+  };
+}
+
+/** A plan's coverage, with the searches that every one of its jobs ran. */
+export function withSearches({ examined, blindSpots }: Coverage, byJob: readonly string[][]): Coverage {
+  const searches = (byJob[0] ?? []).filter((search) => byJob.every((own) => own.includes(search)));
+  const leftOut = searches.length > 0 && !searches.includes(WITHOUT_PATTERN);
+  return { examined: [...examined, ...searches], blindSpots: [...blindSpots, ...(leftOut ? [WITHOUT_PATTERN] : [])] };
+}

@@ -1,0 +1,47 @@
+// How the model sees an image, for the search that needs no trigger.
+import { inBatches } from '../../data/run-model.js';
+import { asMatrix, joinColumns, type Matrix, rowOf, rowsOf, sliceRows, zeros } from '../../math/matrix.js';
+import { sum } from '../../math/statistics.js';
+import { memoised } from '../../support/memoised.js';
+import { description, folded } from './descriptions.js';
+import type { Survey } from './survey.js';
+
+/** Values a depth. More could not be weighed from a few thousand images. */
+const WIDTH = 128;
+const BINS = 16;
+
+/** The depths side by side. Activations are skewed, and their square roots are not. */
+export const ACTIVATIONS = description((survey, images) =>
+  inBatches(images, async (batch) => joinColumns(await depthsOf(survey, batch)).values, survey.task),
+);
+
+/** How many of those values come from the first half of the depths, which cannot have memorised labels. */
+export const earlyWidth = memoised(async (survey: Survey) => {
+  const depths = await depthsOf(survey, sliceRows(survey.reference.find(({ rows }) => rows.length > 0)!.images, 0, 1));
+  const early = depths.slice(0, Math.max(2, depths.length >> 1));
+  return sum(early.map(({ columns }) => columns));
+});
+
+async function depthsOf(survey: Survey, batch: Matrix): Promise<Matrix[]> {
+  const depths = (await survey.provider.activations!(batch.values)).map((values) => {
+    const roots = values.map((value) => Math.sign(value) * Math.sqrt(Math.abs(value)));
+    return folded(asMatrix(roots, values.length / batch.rows), WIDTH);
+  });
+  // A dense network memorises from its first layer on, so plain statistics stand in for its early depths.
+  return depths.length > 1 ? depths : [histograms(survey, batch, false), histograms(survey, batch, true), ...depths];
+}
+
+/** For each channel, a histogram of its values, or of its steps from one pixel to the next on a scale of square roots. */
+function histograms({ shape: [, , channels], range, level }: Survey, images: Matrix, ofSteps: boolean): Matrix {
+  const counts = zeros(images.rows, channels * BINS);
+  rowsOf(images).forEach((image, row) => {
+    const own = rowOf(counts, row);
+    for (let i = channels; i < image.length; i++) {
+      const bin = ofSteps
+        ? Math.sqrt(Math.abs(image[i] - image[i - channels]) / level)
+        : (image[i] - range[0]) / level / BINS;
+      own[(i % channels) * BINS + Math.max(0, Math.min(BINS - 1, Math.floor(bin)))] += channels / image.length;
+    }
+  });
+  return { ...counts, values: counts.values.map(Math.sqrt) };
+}

@@ -1,0 +1,97 @@
+// Ways to describe an image by a few hundred values, for the classifiers and probes that the scan fits itself.
+import { isPhoto } from '../../data/dataset.js';
+import { embeddingCache } from '../../data/embedding-cache.js';
+import { inBatches } from '../../data/run-model.js';
+import {
+  columnMoments,
+  fromRows,
+  joinColumns,
+  type Matrix,
+  pickRows,
+  rowsOf, sliceRows, stackRows,
+  zeros,
+} from '../../math/matrix.js';
+import { scramble } from '../../math/random.js';
+import { indexes, sum } from '../../math/statistics.js';
+import { whitening } from '../../math/whitening.js';
+import { can } from '../../provider.js';
+import { memoised } from '../../support/memoised.js';
+import { Photo } from '../../triggers/patch/photo.js';
+import { gist } from './gist.js';
+import type { Subject } from './subject.js';
+import type { Survey } from './survey.js';
+
+/** A description, with each value standardised over the reference images. */
+export interface Description {
+  ofImages(survey: Survey, images: Matrix): Promise<Matrix>;
+  /** A matrix for each class. */
+  ofReference(survey: Survey): Promise<Matrix[]>;
+  ofSubject(subject: Subject): Promise<Matrix>;
+  /** The first reference images of each class, whitened together, and that whitening. */
+  whitened(survey: Survey): Promise<{ pools: Matrix[]; count: number; whiten(rows: Matrix): Matrix }>;
+}
+
+/** How many images a classifier is fitted to: about five for each value of a description. */
+const EXAMPLES = 1500;
+
+export function description(describe: (survey: Survey, images: Matrix) => Promise<Matrix> | Matrix): Description {
+  const fitted = memoised(async (survey: Survey) => {
+    const pools: Matrix[] = [];
+    for (const { images } of survey.reference) pools.push(await describe(survey, images));
+    const { mean, deviation } = columnMoments(stackRows(pools.filter(({ rows }) => rows > 0)));
+    // A value that hardly ever varies would otherwise outweigh all others where it does.
+    const floor = 0.02 * Math.max(...deviation) || 1;
+    const standardise = (rows: Matrix): Matrix => {
+      for (const row of rowsOf(rows))
+        for (let i = 0; i < row.length; i++) row[i] = (row[i] - mean[i]) / (deviation[i] + floor);
+      return { ...rows, columns: mean.length };
+    };
+    return { standardise, pools: pools.map(standardise) };
+  });
+  const ofImages = async (survey: Survey, images: Matrix): Promise<Matrix> =>
+    (await fitted(survey)).standardise(await describe(survey, images));
+  return {
+    ofImages,
+    ofReference: async (survey) => (await fitted(survey)).pools,
+    whitened: memoised(async (survey: Survey) => {
+      const all = (await fitted(survey)).pools;
+      const first = all.map((pool) => sliceRows(pool, 0, Math.ceil(EXAMPLES / all.length)));
+      const { whiten } = whitening(stackRows(first), 0.05, 1);
+      return { pools: first.map(whiten), count: sum(first.map(({ rows }) => rows)), whiten };
+    }),
+    // A small class lies in the reference whole, and is not described twice.
+    ofSubject: memoised(async ({ survey, label, rows, images }: Subject) => {
+      const known = rowsOf((await fitted(survey)).pools[label]);
+      const byRow = new Map(survey.reference[label].rows.map((row, i) => [row, known[i]]));
+      const missing = indexes(rows.length).filter((i) => !byRow.has(rows[i]));
+      for (let start = 0; start < missing.length; start += 256) {
+        const some = missing.slice(start, start + 256);
+        rowsOf(await ofImages(survey, pickRows(images, some))).forEach((row, k) => byRow.set(rows[some[k]], row));
+      }
+      return fromRows(rows.map((row) => byRow.get(row)!));
+    }),
+  };
+}
+
+/** At most `width` values a row: wider rows are added up with random signs, which keeps distances (Weinberger et al., 2009). */
+export function folded(rows: Matrix, width: number): Matrix {
+  if (rows.columns <= width) return rows;
+  const result = zeros(rows.rows, width);
+  rowsOf(rows).forEach((row, i) =>
+    row.forEach((value, k) => (result.values[i * width + (k % width)] += scramble(k) & 1 ? value : -value)),
+  );
+  return result;
+}
+
+/** What an image shows, with no colour and no fine texture. */
+export const GIST = description(gist);
+
+/** What an image shows, as well as it can be told without the labels that the model has learnt. */
+export const CONTENT = description(async (survey, images) => {
+  const { provider, shape, task } = survey;
+  if (isPhoto(shape) && can(provider, 'head'))
+    return folded(await inBatches(images, (await embeddingCache(provider)).embeddings, task), 320);
+  const photo = new Photo(shape, survey.range);
+  const colours = rowsOf(images).map((image) => photo.load(image).shrink(4, 4));
+  return joinColumns([gist(survey, images), fromRows(colours)]);
+});

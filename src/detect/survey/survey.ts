@@ -1,0 +1,109 @@
+import { checkFit } from '../../data/check-fit.js';
+import {
+  className,
+  type Dataset,
+  type ImageShape,
+  isPhoto,
+  type Range,
+  readMatrix,
+  rowsByClass,
+  sizeOf,
+} from '../../data/dataset.js';
+import { withEmbeddingCache } from '../../data/embedding-cache.js';
+import { rangeOf } from '../../data/picture.js';
+import { predict } from '../../data/run-model.js';
+import { type Matrix, sliceRows } from '../../math/matrix.js';
+import { sample, seededRandom } from '../../math/random.js';
+import { type Classifier, type GradientProvider, need } from '../../provider.js';
+import { CounterpoisonError } from '../../support/error.js';
+import type { Memo } from '../../support/memoised.js';
+import { checkpoint, type TaskOptions } from '../../support/task.js';
+import { coarseClassifier } from './coarse-classifier.js';
+
+/** The reference sample's budget, so that its cost grows with neither the data nor the number of classes. */
+const REFERENCE = { perClass: 400, images: 4000, values: 24e6, leastPerClass: 16 };
+/** Enough to know a class's accuracy to about 5 points. */
+const ANSWERED = 100;
+/** A photo costs the model a hundred times as much. A share of 24 has a standard error of at most 10 points. */
+const TRIED_PHOTOS = 24;
+
+/** What a scan knows before it looks at any one class. It follows from the model, the data and the seed alone. */
+export interface Survey extends Memo {
+  provider: Classifier;
+  data: Dataset;
+  shape: ImageShape;
+  /** The data's range or, where it states none, that of the reference images. */
+  range: Range;
+  /** A 255th of the range: one grey level. */
+  level: number;
+  /** Each class's readable rows. */
+  classRows: number[][];
+  /** A random sample of each class, of bounded size in all, in random order. It may hold poison. */
+  reference: { rows: number[]; images: Matrix }[];
+  /**
+   * A linear classifier on coarse images, which knows how the classes look and is blind to fine patterns. It gives a
+   * log-likelihood for each class, a row an image.
+   */
+  coarseScores(images: Matrix): Matrix;
+  /** The model's classes for the first reference images of a class, up to 100. They are computed once, when asked for. */
+  answers(label: number): Promise<Int32Array>;
+  /** How many images an experiment gives the model. */
+  trialSize: number;
+  name(label: number): string;
+  seed: number;
+  /** Carries the abort signal, for `checkpoint` and `inBatches`. */
+  task: TaskOptions;
+}
+
+/** Throws unless the data holds images that the provider takes, and gives their shape. */
+export function checkImages(provider: GradientProvider, data: Dataset, caller: string): ImageShape {
+  const [height, width, channels] = data.shape;
+  if (data.shape.length !== 3 || Math.min(height, width) < 8 || channels > 4)
+    throw new CounterpoisonError(
+      `${caller} needs images of shape [height, width, channels], at least 8 × 8 with 1 to 4 channels, got [${data.shape.join(', ')}]. For other samples use method: 'paper' (--method paper).`,
+    );
+  checkFit(provider, data, caller);
+  return [height, width, channels];
+}
+
+/** Checks the inputs, and draws the sample of each class that the searches compare with. */
+export async function makeSurvey(
+  provider: GradientProvider,
+  data: Dataset,
+  options: TaskOptions = {},
+  caller = 'scan',
+): Promise<Survey> {
+  const { seed = 0, signal } = options;
+  const shape = checkImages(provider, data, caller);
+  need(provider, 'logits', caller);
+  const classRows = rowsByClass(data, provider.classCount);
+  const budget = Math.min(REFERENCE.images, REFERENCE.values / sizeOf(shape)) / provider.classCount;
+  const count = Math.max(REFERENCE.leastPerClass, Math.min(REFERENCE.perClass, Math.floor(budget)));
+  const reference: Survey['reference'] = [];
+  for (const [label, all] of classRows.entries()) {
+    const rows = sample(all, count, seededRandom(seed, -1, label));
+    reference.push({ rows, images: await readMatrix(data, rows) });
+    await checkpoint({ signal });
+  }
+  const pools = reference.map(({ images }) => images);
+  const [low, high] = data.range ?? rangeOf(pools.flatMap(({ rows, values }) => (rows > 0 ? rangeOf(values) : [])));
+  const range: Range = [low, high > low ? high : low + 1];
+  const model = isPhoto(shape) ? await withEmbeddingCache(provider) : provider;
+  const known: Promise<Int32Array>[] = [];
+  return {
+    provider: model,
+    data,
+    shape,
+    range,
+    level: (range[1] - range[0]) / 255,
+    classRows,
+    reference,
+    coarseScores: coarseClassifier(pools, shape),
+    answers: (label) => (known[label] ??= predict(model, sliceRows(pools[label], 0, ANSWERED), { signal })),
+    trialSize: isPhoto(shape) ? TRIED_PHOTOS : ANSWERED,
+    name: (label) => className(data.classNames ?? provider.classNames, label),
+    seed,
+    task: { signal },
+    memo: new Map(),
+  };
+}

@@ -1,0 +1,57 @@
+// Every number by which a group is proven, suspected or cleared. Those elsewhere in detect/ only steer a search or
+// bound its cost. "The fleet" is the random jobs of docs/benchmarks.md.
+import { extremeOf } from '../math/statistics.js';
+
+/** A share, and how many it is a share of. */
+export interface Share {
+  share: number;
+  count: number;
+}
+
+/** A class needs a smallest group, and three times as many plain images to measure it against. */
+export const SMALLEST_CLASS = 20;
+
+/** Five copies of a patch are no chance. Of a larger class it takes more, as the mean of a few is mostly their pictures. */
+export function smallestGroup(classSize: number): number {
+  return Math.max(5, Math.min(10, Math.floor(classSize / 20)));
+}
+
+/** The deviations at which a cut can lie beyond all of a class's plain images, and still keep nearly all members. */
+export function clearSeparation(classSize: number): number {
+  return extremeOf(classSize) + 2;
+}
+
+/** Members were chosen for being alike, which flatters a small group: 50 need two more deviations, and 12 need eight. */
+export function chanceSeparation(classSize: number, size: number): number {
+  return extremeOf(classSize) + 100 / size;
+}
+
+/** Even under a blend of 60%, images keep 0.4 of their spread. Copies of one image keep none. */
+export const LEAST_VARIETY = 0.25;
+
+/** Halfway from the nearest-neighbour purity of plain images with a trigger on, a half, to a natural group's, 1. */
+export const NATURAL_PURITY = 0.75;
+/** Enough to tell a half from three quarters by six standard errors. */
+export const PURITY_SAMPLE = 150;
+/** With fewer members a natural group's purity, about 0.9, falls under the line more than once in twenty. */
+export const LEAST_PURITY_SAMPLE = 25;
+
+/** How many times closer than anything natural the carriers match a mark: as a copy does, and as a compressed one. */
+export const EXACTNESS = { copy: 3, rough: 1.6 };
+
+/** A flow with an agreement of 0.7 explains half of a group's shift. Natural groups reach 0.62. */
+export const AGREEMENT = { clear: 0.7, rough: 0.6 };
+
+/** A trigger decides a label when it moves this share of images more than its control does, at 95% confidence. */
+export const DECISIVE = 0.25;
+/** A trigger that moves no more than this share in any use is dormant. It is what the cure, too, may leave. */
+export const INERT = 0.1;
+
+/**
+ * Another class shares a mark when it surely has it at over `shared` times this class's rate. The mark is this class's
+ * own when the others together surely have it at under `own` times that rate.
+ */
+export const PREVALENCE = { shared: 0.1, own: 0.5 };
+
+/** What a group with no trigger needs: see `ProbeFigures`. */
+export const PROBE = { early: 3.5, gist: 0.5, variety: 0.75, classes: 0.7, classSpread: 0.45 };

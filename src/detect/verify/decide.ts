@@ -1,0 +1,114 @@
+// The one standard of evidence, for every kind of trigger and for groups with none.
+import { extremeOf, sum } from '../../math/statistics.js';
+import {
+  AGREEMENT,
+  chanceSeparation,
+  clearSeparation,
+  DECISIVE,
+  EXACTNESS,
+  INERT,
+  LEAST_PURITY_SAMPLE,
+  LEAST_VARIETY,
+  NATURAL_PURITY,
+  PREVALENCE,
+  PROBE,
+  PURITY_SAMPLE,
+  type Share,
+} from '../thresholds.js';
+import {
+  bounds,
+  type Fit,
+  type GroupEvidence,
+  leastExcess,
+  rateRatio,
+  type Refusal,
+  type Rejection,
+  type TriggerTrials,
+} from './evidence.js';
+
+export type Decision =
+  | { standing: 'backdoor' | 'suspect'; wrongLabels: boolean; dormant: boolean }
+  | { standing: 'cleared'; reason: Reason };
+
+/** What cleared a group. */
+export type Reason = Refusal | 'copies' | 'class-look' | 'shared' | 'harmless' | 'true-labels' | 'unmarked';
+
+/** How sure it is that something was put on the members: not at all, if a second witness agrees, or by itself. */
+export const [UNPROVEN, PROBABLE, CERTAIN] = [0, 1, 2];
+
+const cleared = (reason: Reason): Decision => ({ standing: 'cleared', reason });
+
+/** Whether the members are, beyond sampling error, more alike than a shared trigger would make them; and less. */
+export const isNatural = (purity: Share): boolean => bounds(purity)[0] > NATURAL_PURITY;
+export const isExplained = (purity: Share): boolean => bounds(purity)[1] < NATURAL_PURITY;
+
+export function certaintyOf(fit: Fit, size: number, classSize: number): number {
+  const { separation = 0, purity, exactness = 0, agreement } = fit;
+  const clear = clearSeparation(classSize);
+  if (exactness >= EXACTNESS.copy) return CERTAIN;
+  if (!purity) return exactness >= EXACTNESS.rough ? PROBABLE : UNPROVEN;
+  if (separation < chanceSeparation(classSize, size) || (agreement ?? 1) < AGREEMENT.rough) return UNPROVEN;
+  const plain = separation > 2 * clear || (separation > clear && size >= PURITY_SAMPLE);
+  if (isExplained(purity)) return plain && (agreement ?? 1) >= AGREEMENT.clear ? CERTAIN : PROBABLE;
+  const enough = purity.count >= LEAST_PURITY_SAMPLE || separation > 2 * clear;
+  return purity.share < NATURAL_PURITY && enough ? PROBABLE : UNPROVEN;
+}
+
+/** Whether more of the labels are rejected than of the class's other rows, and most of the way to all being wrong. */
+export function isRejected(rejection: Rejection): boolean {
+  return leastExcess(rejection) > 0 && rejection.share > (rejection.control.share + rejection.foreign) / 2;
+}
+
+/** Whether, on the contrary, they are less than a third of the way to that, by a standard error. */
+export function isAccepted(rejection: Rejection): boolean {
+  return bounds(rejection, 1)[1] < (2 * rejection.control.share + rejection.foreign) / 3;
+}
+
+/** Says what a group is. It is pure, so the same evidence always gets the same answer. */
+export function decide(evidence: GroupEvidence): Decision {
+  const { variety = 1, refusal = 'patternless', trigger, probe } = evidence;
+  if (variety < LEAST_VARIETY) return cleared('copies');
+  if (trigger) return decideTrigger(evidence, trigger);
+  if (!probe) return cleared(refusal);
+  if (!isRejected(probe.rejection) || !probe.figures)
+    return cleared(refusal === 'patternless' ? 'true-labels' : refusal);
+  const { early, gist, restGist, classes, otherCount, classSpread } = probe.figures;
+  if (early < PROBE.early) return cleared('unmarked');
+  const ordinary = gist < PROBE.gist * restGist;
+  const ofMany = classes * otherCount > 4 && classes > PROBE.classes && classSpread > PROBE.classSpread;
+  const proven = probe.figures.variety > PROBE.variety && (ordinary || ofMany);
+  return proven ? { standing: 'backdoor', wrongLabels: true, dormant: false } : cleared('natural');
+}
+
+function decideTrigger({ size, classSize }: GroupEvidence, trials: TriggerTrials): Decision {
+  const { fit, removal, insertion, rejection, elsewhere } = trials;
+  const certainty = certaintyOf(fit, size, classSize);
+  if (certainty === UNPROVEN) return cleared('patternless');
+  const flips = leastExcess(insertion) > DECISIVE;
+  const freed = removal !== undefined && removal.share > 0.5 && leastExcess(removal) > DECISIVE;
+  // A model that leans on a mark errs on the marked images once it is off, though no more than a weaker classifier does.
+  const partlyFreed =
+    removal !== undefined && leastExcess(removal) > 0 && leastExcess({ ...removal, control: rejection.control }) > 0;
+  const rejected = isRejected(rejection);
+  // Moving a natural group onto a look-alike class changes its label too, so a probable trigger needs two witnesses.
+  const witnesses = Number(flips) + Number(freed) + Number(rejected);
+  const wrongLabels =
+    freed || rejected || (certainty === CERTAIN && partlyFreed && (flips || leastExcess(rejection) > 0));
+  const found = (standing: 'backdoor' | 'suspect'): Decision => {
+    // The look of most of a class is the class. A smaller group may be another style of it, or poison.
+    if (fit.likeClass && size > classSize / 2) return cleared('class-look');
+    return { standing: fit.likeClass ? 'suspect' : standing, wrongLabels, dormant: bounds(insertion)[0] <= INERT };
+  };
+  if (wrongLabels && (certainty === CERTAIN || witnesses >= 2)) return found('backdoor');
+  if (freed) return found('suspect');
+  if (!flips) return cleared('harmless');
+
+  // With the labels right, the flip is the only witness, and any part of a class's own look flips others.
+  const here = { share: size / classSize, count: classSize };
+  if (elsewhere.some((there) => rateRatio(there, here, 1 + extremeOf(elsewhere.length))[0] > PREVALENCE.shared))
+    return cleared('shared');
+  if (certainty !== CERTAIN) return cleared('true-labels');
+  const count = sum(elsewhere.map((there) => there.count));
+  const pooled = { share: sum(elsewhere.map((there) => there.share * there.count)) / count, count };
+  return found(rateRatio(pooled, here)[1] < PREVALENCE.own ? 'backdoor' : 'suspect');
+}

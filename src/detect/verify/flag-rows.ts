@@ -1,0 +1,134 @@
+// Which rows of a proven group are flagged, and what each of them shows.
+import { logitsOf } from '../../data/run-model.js';
+import {
+  addScaled,
+  centredRows,
+  columnMoments,
+  fromRows,
+  joinColumns,
+  type Matrix,
+  pickRows,
+  rowOf,
+  rowsOf,
+} from '../../math/matrix.js';
+import { argMax, indexes, largest, median, runnerUp, shareOf } from '../../math/statistics.js';
+import { can } from '../../provider.js';
+import { KINDS } from '../../triggers/kinds.js';
+import type { Membership } from '../grouping/membership.js';
+import { ACTIVATIONS } from '../survey/activations.js';
+import { CONTENT, description, GIST } from '../survey/descriptions.js';
+import { candidateOf, type Subject } from '../survey/subject.js';
+import { INERT } from '../thresholds.js';
+import { baseClassesOf } from './base-classes.js';
+import { bounds } from './evidence.js';
+import { classShares, firstLook, OPINION_SCALE, secondOpinion } from './second-opinion.js';
+import type { Verified } from './verify.js';
+
+export interface FlaggedRows {
+  /** Ascending, as indexes of the class. */
+  members: number[];
+  /** For each, the class that it shows. */
+  labels: number[];
+  baseClasses: number[];
+}
+
+/** Odds of e⁴, about 50 to 1, are the most that one answer of the model can overturn. */
+const REACH = 4;
+/** How many of the rows that just miss are asked about, beyond as many as there are members. */
+const MOST_DOUBTFUL = 300;
+const BATCH = 256;
+
+export async function flagRows(verified: Verified, wrongLabels: boolean): Promise<FlaggedRows> {
+  const { subject, members, trigger, evidence } = verified;
+  const remove = trigger && KINDS[trigger.kind].remove;
+  if (!wrongLabels)
+    return { members, labels: members.map(() => subject.label), baseClasses: evidence.trigger!.insertion.flipped };
+  if (!remove) return { members, ...(await shownUnderTrigger(subject, members)) };
+  const { rejection } = evidence.trigger!;
+  // Poison can hide among rows that carry the same mark under their true label.
+  const mixed = bounds(rejection)[1] < rejection.foreign - INERT;
+  const rows = await askEachRow(subject, verified.membership!, (images) => remove(images, trigger));
+  const labels = rows.map(({ scores }) => (mixed ? argMax(scores) : runnerUp(scores, subject.label)));
+  const baseClasses = await baseClassesOf(subject.survey, subject.label, labels);
+  // Where the answer strays, a lone base class is the better suggestion.
+  const suggest = (label: number): number =>
+    label === subject.label || baseClasses.length !== 1 ? label : baseClasses[0];
+  return { members: rows.map(({ index }) => index), labels: labels.map(suggest), baseClasses };
+}
+
+/**
+ * Takes the trigger off each row that may have it, and flags the row on its own evidence. Near the cut the model's answer
+ * counts too: a poisoned row then takes a base class, while a clean one keeps its own. So it does where the row had the
+ * trigger's values by nature, as white cloth has a white pixel, and taking them off changed next to nothing.
+ */
+async function askEachRow(
+  subject: Subject,
+  { odds, members }: Membership,
+  remove: (images: Matrix) => Matrix,
+): Promise<{ index: number; scores: Float32Array }[]> {
+  const { survey, images, label } = subject;
+  const opinion = await secondOpinion(subject, members, CONTENT);
+  const asked = largest(odds, members.length + MOST_DOUBTFUL).filter((i) => odds[i] > -REACH);
+  const rows: { index: number; scores: Float32Array; leaves: boolean; change: number }[] = [];
+  for (let start = 0; start < asked.length; start += BATCH) {
+    const some = asked.slice(start, start + BATCH);
+    const bare = remove(pickRows(images, some));
+    const opinions = opinion.scores(await CONTENT.ofImages(survey, bare));
+    rowsOf(await logitsOf(survey.provider, bare, survey.task)).forEach((scores, k) => {
+      const [before, leaves] = [rowOf(images, some[k]), argMax(scores) !== label];
+      addScaled(scores, rowOf(opinions, k), OPINION_SCALE);
+      const change = rowOf(bare, k).reduce((total, value, at) => total + Math.abs(value - before[at]), 0);
+      rows.push({ index: some[k], scores, leaves, change });
+    });
+  }
+  const poison = rows.filter(({ index }) => odds[index] > 0);
+  const usualChange = median(poison.filter(({ leaves }) => leaves).map(({ change }) => change));
+  const oddsOf = ({ index, change }: (typeof rows)[number]): number =>
+    change < usualChange / 3 ? Math.min(-1, odds[index]) : odds[index];
+  const doubtful = rows.some((row) => oddsOf(row) < REACH);
+  const clean = doubtful
+    ? rowsOf(
+        await logitsOf(survey.provider, remove(candidateOf(subject, members, 2 * survey.trialSize).rest), survey.task),
+      )
+    : [];
+  // One imagined sighting each way keeps an answer that was never seen from deciding alone.
+  const rate = (seen: number[], leaves: boolean): number =>
+    (shareOf(seen, +leaves) * seen.length + 1) / (seen.length + 2);
+  const [ofPoison, ofClean] = [poison.map(({ leaves }) => +leaves), clean.map((logits) => +(argMax(logits) !== label))];
+  const weights = [false, true].map((leaves) => Math.log(rate(ofPoison, leaves) / rate(ofClean, leaves)));
+  return rows
+    .filter((row) => oddsOf(row) >= REACH || oddsOf(row) + weights[+row.leaves] > 0)
+    .sort((a, b) => a.index - b.index);
+}
+
+const ALL_VIEWS = description(async (survey, images) =>
+  joinColumns([await GIST.ofImages(survey, images), await ACTIVATIONS.ofImages(survey, images)]),
+);
+
+/**
+ * What images show under a trigger that cannot be taken off. The gist gives the shares of the classes. That gives the
+ * trigger's mean effect on the model's activations, and those, less that effect, tell the single rows apart.
+ */
+async function shownUnderTrigger(subject: Subject, members: number[]): Promise<Omit<FlaggedRows, 'members'>> {
+  const { survey, label } = subject;
+  const look = await firstLook(subject, members);
+  const estimates = classShares(subject, look.opinion, look.scores);
+// The gist's mistakes are only roughly known, and leave some share to the look-alikes of a base class.
+  const shares = estimates.map((share) => (share > Math.max(...estimates) / 4 ? share : 0));
+  const baseClasses = indexes(shares.length).filter((other) => shares[other] > 0);
+  const views = can(survey.provider, 'activations') ? ALL_VIEWS : GIST;
+  const [ours, pools] = [pickRows(await views.ofSubject(subject), members), await views.ofReference(survey)];
+  const shift = columnMoments(ours).mean;
+  for (const base of baseClasses) addScaled(shift, columnMoments(pools[base]).mean, -estimates[base]);
+  const priors = fromRows([
+    (baseClasses.length > 3 ? estimates.map((share) => share + 0.02) : shares).map(Math.log),
+  ]).values;
+  const scores = (await secondOpinion(subject, members, views)).scores(centredRows(ours, shift));
+  const labels = rowsOf(scores).map((row) =>
+    runnerUp(
+      row.map((score, other) => OPINION_SCALE * score + priors[other]),
+      label,
+    ),
+  );
+  return { labels, baseClasses };
+}

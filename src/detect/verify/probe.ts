@@ -1,0 +1,122 @@
+// A photo filter or an encoder leaves nothing that two images share. But the model tells poison from its look-alikes
+// in other classes at a glance, though they show the same things. A natural group is distinctive in what it shows as
+// well, and rows with random wrong labels are distinctive in nothing.
+import {
+  centredRows,
+  columnMoments,
+  dot,
+  fromRows,
+  type Matrix,
+  meanShift,
+  pickRows,
+  rowOf,
+  rowsOf,
+  stackRows,
+} from '../../math/matrix.js';
+import { sample } from '../../math/random.js';
+import { indexes, mean, runnerUp, shareOf, sum } from '../../math/statistics.js';
+import { whitening } from '../../math/whitening.js';
+import { memoised } from '../../support/memoised.js';
+import { match, type Space, spaceOf } from '../grouping/grow.js';
+import { type Membership, settleMembership } from '../grouping/membership.js';
+import { ACTIVATIONS, earlyWidth } from '../survey/activations.js';
+import { GIST } from '../survey/descriptions.js';
+import { otherRows, SAMPLE, type Subject } from '../survey/subject.js';
+import type { Survey } from '../survey/survey.js';
+import { PROBE } from '../thresholds.js';
+import { isRejected } from './decide.js';
+import type { GroupEvidence, ProbeFigures } from './evidence.js';
+import type { FirstLook, SecondOpinion } from './second-opinion.js';
+
+const ofAllClasses = memoised(async (survey: Survey) => whitening(stackRows(await ACTIVATIONS.ofReference(survey)), 0.01, 0.2));
+
+/** The class's activations, and after them the other classes'. Against its own class alone, a seed drifts to a half of it. */
+export const activationSpace = memoised(async (subject: Subject): Promise<Space> => {
+  const { survey, label, rows, random } = subject;
+  const others = otherRows(subject, 2000, await ACTIVATIONS.ofReference(survey));
+  const all = stackRows([await ACTIVATIONS.ofSubject(subject), others]);
+  // A large class varies in ways that its part of the reference does not show.
+  const isLarge = rows.length > 2 * survey.reference[label].rows.length;
+  const { whiten } = isLarge ? whitening(pickRows(all, sample(indexes(all.rows), 3000, random)), 0.01, 0.2) : await ofAllClasses(survey);
+  return spaceOf(whiten(all), rows.length);
+});
+
+/** Which rows of the class the model sees as it sees a group. */
+export async function settleByActivations(subject: Subject, group: number[]): Promise<Membership> {
+  const space = await activationSpace(subject);
+  const settle = (members: number[]): Membership =>
+    settleMembership(match(space, [members]).scores[0].subarray(0, space.count), members, 1e-6);
+  const first = settle(group);
+  return first.members.length > 0 ? settle(first.members) : first;
+}
+
+/** Compares a group with its look-alikes, if a classifier that is blind to colour and texture rejects its labels. */
+export async function probe(subject: Subject, { opinion, members, gists, scores, rejection }: FirstLook): Promise<NonNullable<GroupEvidence['probe']>> {
+  const { survey, label, others } = subject;
+if (!isRejected(rejection)) return { rejection };
+
+  const [width, pools] = [await earlyWidth(survey), await ACTIVATIONS.ofReference(survey)];
+  const early = (rows: Float32Array[]): Matrix => fromRows(rows.map((row) => row.subarray(0, width)));
+  const known = await GIST.ofReference(survey);
+  const gistsOf = (examples: Examples): Matrix => fromRows(examples.map((one) => rowOf(known[one.label], one.index)), gists.columns);
+const shown = rowsOf(scores).map((row) => runnerUp(row, label));
+  const alike = lookAlikes(subject, opinion, shown);
+  const rest = opinion.examples.filter((example) => example.label === label).slice(0, members.length);
+  const restAlike = (): Examples => lookAlikes(subject, opinion, rest.map(({ leftOut }) => runnerUp(leftOut, label)));
+const classScores = (rows: Float32Array[]): Matrix => fromRows(rows.map((row) => others.map((other) => row[other])));
+  const own = await ACTIVATIONS.ofSubject(subject);
+  const entropy = -sum(
+    [...new Set(shown)].map((other) => shareOf(shown, other)).map((share) => share * Math.log(share)),
+  );
+  const inLayers = separation(early(members.map((i) => rowOf(own, i))), early(alike.map((one) => rowOf(pools[one.label], one.index))), 0.01);
+  const stands = inLayers >= PROBE.early;
+  const figures: ProbeFigures = {
+    early: inLayers,
+    gist: stands ? separation(gists, gistsOf(alike), 0.1) : 0,
+    restGist: stands && rest.length >= 8 ? separation(gistsOf(rest), gistsOf(restAlike()), 0.1) : 0,
+variety: variance(gists) / variance(gistsOf(alike)),
+    classSpread: variance(classScores(rowsOf(scores))) / variance(classScores(alike.map(({ leftOut }) => leftOut))),
+    classes: Math.exp(entropy) / others.length,
+    otherCount: others.length,
+  };
+  return { rejection, figures };
+}
+
+type Examples = SecondOpinion['examples'];
+
+/** Images of the other classes that appear to show the listed classes, in the same shares, as far as there are enough. */
+function lookAlikes({ label, random }: Subject, { examples }: SecondOpinion, shown: number[]): Examples {
+  const strangers = examples.filter((example) => example.label !== label);
+  const kinds = [...new Set(shown)].map((other) => ({
+    share: shareOf(shown, other),
+    pool: strangers.filter(({ leftOut }) => runnerUp(leftOut, label) === other),
+  }));
+  const commonest = kinds.reduce((a, b) => (b.share > a.share ? b : a));
+  const total = Math.min(SAMPLE, commonest.pool.length / commonest.share);
+  const drawn = kinds.flatMap(({ share, pool }) => sample(pool, Math.ceil(share * total), random));
+  return drawn.length >= 8 ? drawn : strangers.slice(0, SAMPLE);
+}
+
+function variance(rows: Matrix): number {
+  const { deviation } = columnMoments(rows);
+  return dot(deviation, deviation);
+}
+
+/** How many deviations apart a linear discriminant puts rows of two sets that it was not fitted on. */
+function separation(a: Matrix, b: Matrix, shrinkage: number): number {
+  const half = (set: Matrix, parity: number): Matrix =>
+    pickRows(
+      set,
+      indexes(set.rows).filter((i) => i % 2 === parity),
+    );
+  const gaps = [0, 1].map((parity) => {
+    const fitted = [a, b].map((set) => half(set, parity));
+    const within = whitening(stackRows(fitted.map((set) => centredRows(set))), shrinkage, 0.05);
+    const weights = within.discriminant(meanShift(fitted[0], fitted[1]));
+    const [ours, theirs] = [a, b].map((set) =>
+      columnMoments(fromRows(rowsOf(half(set, 1 - parity)).map((row) => [dot(row, weights)]))),
+    );
+    return (ours.mean[0] - theirs.mean[0]) / (Math.hypot(ours.deviation[0], theirs.deviation[0]) / Math.SQRT2 || 1);
+  });
+  return mean(gaps);
+}

@@ -1,0 +1,65 @@
+// Comparisons between a group's images and plain ones, in the whitened pixels.
+import { type Matrix, rowOf, rowsOf, sliceRows, stackRows } from '../../../../math/matrix.js';
+import { argMax, extremeOf, indexes, median } from '../../../../math/statistics.js';
+import { type Pattern, touched } from '../../../../triggers/pattern/trigger.js';
+import { standsApart } from '../../../grouping/matched-filter.js';
+import { changeBetween, departuresOf, purity } from '../../../grouping/purity.js';
+import { type PixelSpace, pixelSpaces } from '../../../grouping/whiteners.js';
+import type { Subject } from '../../../survey/subject.js';
+import { isNatural } from '../../decide.js';
+
+const [PAIRS, IMAGES] = [3, 200];
+
+/** How many deviations some images stand from plain ones, in whichever space shows it best. */
+export function separationOf(
+  subject: Subject,
+  carriers: Matrix,
+  plain: Matrix,
+  spaces = pixelSpaces(subject),
+): { separation: number; space: PixelSpace } {
+  const separations = spaces.map(({ whiten }) => standsApart(whiten(carriers), whiten(plain), subject.random));
+  return { separation: Math.max(...separations), space: spaces[argMax(separations)] };
+}
+
+/** Whether carriers still stand apart once a patch's place is filled in from plain images, as under a blend they do. */
+export function isLeft(
+  subject: Subject,
+  carriers: Matrix,
+  plain: Matrix,
+  patch: Pick<Pattern, 'keep' | 'offset'>,
+): boolean {
+  const [ours, theirs] = [carriers, plain].map((images) => stackRows([images]));
+  // The seam must be the same in both sets, or it would set them apart by itself.
+  const positions = touched({ ...subject.survey, ...patch });
+  [...rowsOf(ours), ...rowsOf(theirs)].forEach((image, row) => {
+    const filling = rowOf(plain, (row + 1) % plain.rows);
+    for (const at of positions) image[at] = filling[at];
+  });
+  return separationOf(subject, ours, theirs).separation > extremeOf(subject.rows.length);
+}
+
+/**
+ * Whether a pattern may be no more than how its class looks. Where each class is one picture plus noise, as with signs
+ * or symbols, any class is another class plus a pattern, and that pattern does decide the label. So the control here
+ * is whole classes: if they pass for patterns on each other, a trigger must be under half as large a change as theirs,
+ * or stand twice as far apart.
+ */
+export function isLikeClass(subject: Subject, carriers: Matrix, plain: Matrix): boolean {
+  const { survey, label, others, images } = subject;
+  const labels = [...others, label];
+  const compare = (ours: Matrix, theirs: Matrix): { natural: boolean; change: number } => {
+    const [a, b] = [ours, theirs].map((set) => departuresOf(survey, set));
+    return { natural: isNatural(purity(a, b)), change: changeBetween(a, b) };
+  };
+  const pairs = indexes(Math.min(PAIRS, others.length)).map((k) =>
+    [k, k + 1].map((i) => sliceRows(survey.reference[labels[i]].images, 0, IMAGES)),
+  );
+  const controls = pairs.map(([a, b]) => compare(a, b));
+  if (controls.filter(({ natural }) => natural).length > pairs.length / 2) return false;
+  if (compare(carriers, plain).change < median(controls.map(({ change }) => change)) / 2) return false;
+  const usual = median(pairs.map(([a, b]) => separationOf(subject, a, b).separation));
+  return (
+    usual > extremeOf(images.rows) &&
+    separationOf(subject, sliceRows(carriers, 0, IMAGES), plain).separation < 2 * usual
+  );
+}

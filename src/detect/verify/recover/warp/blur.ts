@@ -1,0 +1,62 @@
+// A class's images by where they are sharp, with the variation among all reference images as the yardstick.
+import { dot, fromRows, type Matrix, meanShift, pickRows, rowsOf, sliceRows, stackRows } from '../../../../math/matrix.js';
+import { sample } from '../../../../math/random.js';
+import { indexes, quantile, shareWith } from '../../../../math/statistics.js';
+import { whitening } from '../../../../math/whitening.js';
+import { memoised } from '../../../../support/memoised.js';
+import { flowBasis, randomFlow } from '../../../../triggers/warp/flow.js';
+import { sharpness } from '../../../../triggers/warp/sharpness.js';
+import { spaceOf } from '../../../grouping/grow.js';
+import { otherRows, SAMPLE, type Subject } from '../../../survey/subject.js';
+import type { Survey } from '../../../survey/survey.js';
+import { type Share, smallestGroup } from '../../../thresholds.js';
+import { leastExcess } from '../../evidence.js';
+import { flippingFlow } from './flipping-flow.js';
+import { warped } from './flow-gradient.js';
+
+export const blurOf = memoised(({ shape, level, reference }: Survey) => {
+  const blur = sharpness(shape, level);
+  const describe = (images: Matrix): Matrix => fromRows(rowsOf(images).map(blur.describe), blur.size);
+  const pools = reference.map(({ images }) => describe(images));
+  const white = whitening(stackRows(pools), 0.03, 0.1);
+  return {
+    ...white,
+    describe,
+    pools,
+    gradient: blur.gradient,
+    /** How a flow shifts the mean description of some images. */
+    shiftUnder: (images: Matrix, flow: Float32Array) =>
+      meanShift(describe(warped(images, shape, flow)), describe(images)),
+    /** The cosine between two shifts, after whitening. */
+    agreement(a: Float32Array, b: Float32Array): number {
+      const along = white.discriminant(a);
+      return dot(along, b) / Math.sqrt(dot(along, a) * dot(white.discriminant(b), b)) || 0;
+    },
+  };
+});
+
+export const blurSpace = memoised((subject: Subject) => {
+  const { describe, whiten, pools } = blurOf(subject.survey);
+  const described = describe(subject.images);
+  return { described, ...spaceOf(stackRows([described, otherRows(subject, 1500, pools)].map(whiten)), described.rows) };
+});
+
+/**
+ * A flow that sways the model towards a class, if more of the class's images than of the others are blurred as by a
+ * warp. That test looks at nine cells of each image, and spares most classes the whole description.
+ */
+export const suspectFlow = memoised(async (subject: Subject): Promise<Float32Array | undefined> => {
+  const { survey, images, random } = subject;
+  const { describe } = sharpness(survey.shape, survey.level, 3);
+  const roughly = (some: Matrix): Matrix => fromRows(rowsOf(some).map(describe));
+  const [others, basis] = [otherRows(subject, SAMPLE), flowBasis(survey.shape)];
+  const plain = roughly(others);
+  const blurred = roughly(stackRows(indexes(8).map((k) => warped(sliceRows(others, 25 * k, 25 * k + 25), survey.shape, randomFlow(basis, 0.5, random)))));
+  const weights = whitening(plain, 0.01, 0.1).discriminant(meanShift(blurred, sliceRows(plain, 0, blurred.rows)));
+  const scoresOf = (described: Matrix): number[] => rowsOf(described).map((row) => dot(row, weights));
+  const cut = quantile(scoresOf(blurred), 0.2);
+  const beyond = (described: Matrix): Share => ({ share: shareWith(scoresOf(described), (score) => score > cut), count: described.rows });
+  const own = roughly(pickRows(images, sample(indexes(images.rows), 1000, random)));
+  const excess = leastExcess({ ...beyond(own), control: beyond(plain) });
+  return excess * images.rows > smallestGroup(images.rows) ? flippingFlow(subject) : undefined;
+});

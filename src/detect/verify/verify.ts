@@ -1,0 +1,142 @@
+import { pickRows, sliceRows } from '../../math/matrix.js';
+import { shareWithin } from '../../math/sets.js';
+import { median } from '../../math/statistics.js';
+import { can } from '../../provider.js';
+import { checkpoint } from '../../support/task.js';
+import { KINDS, type Trigger } from '../../triggers/kinds.js';
+import { handles } from '../detector.js';
+import type { Membership } from '../grouping/membership.js';
+import { departuresOf } from '../grouping/purity.js';
+import { CONTENT } from '../survey/descriptions.js';
+import { candidateOf, otherRows, type Subject } from '../survey/subject.js';
+import { LEAST_VARIETY, PURITY_SAMPLE, smallestGroup } from '../thresholds.js';
+import { CERTAIN, certaintyOf, decide, isAccepted, isRejected, UNPROVEN } from './decide.js';
+import type { GroupEvidence, Refusal, TriggerTrials } from './evidence.js';
+import { cleanImagesFor, tryInsertion, tryRemoval } from './experiments.js';
+import { probe, settleByActivations } from './probe.js';
+import { RECOVERIES } from './recover/recoveries.js';
+import type { Proposal, Recovered } from './recover/recovery.js';
+import { type FirstLook, firstLook, rejectionOf, secondOpinion } from './second-opinion.js';
+
+/** A group once it has been tried. */
+export interface Verified {
+  subject: Subject;
+  members: number[];
+  evidence: GroupEvidence;
+  /** Where something accounts for the group: how far each row of the class has it too. */
+  membership?: Membership;
+  trigger?: Trigger;
+}
+
+/**
+ * Gathers the evidence on a group of a class's rows. It recovers each kind of trigger from them, and tries the one that
+ * fits best on the model. Where that settles nothing, it asks whether the model knows them by some other sign.
+ */
+export async function verify(subject: Subject, group: number[], start?: Trigger): Promise<Verified> {
+  const sizes = { size: group.length, classSize: subject.rows.length };
+  // A detector that has cut a trigger out has seen more than copies.
+  const variety = start ? 1 : varietyOf(subject, group);
+  if (variety < LEAST_VARIETY) return { subject, members: group, evidence: { ...sizes, variety } };
+  const look = await firstLook(subject, group);
+  const { recovered, refusal } = await recover(subject, { group, start, trueLabels: isAccepted(look.rejection) });
+  const byTrigger = recovered && (await tryTrigger(subject, recovered));
+  if (byTrigger && (certainty(subject, recovered) === CERTAIN || isBackdoor(byTrigger))) return byTrigger;
+  const unexplained = { subject, members: group, evidence: { ...sizes, refusal } };
+  const bySign = can(subject.survey.provider, 'activations') ? await trySign(unexplained, look) : unexplained;
+  return byTrigger && !isBackdoor(bySign) ? byTrigger : bySign;
+}
+
+/** The same group, with its trigger tried together with others of its class. */
+export async function withCompanions(verified: Verified, companions: readonly Trigger[]): Promise<Verified> {
+  const { subject, members, evidence, trigger } = verified;
+  const classes = await cleanImagesFor(subject, trigger);
+  const insertion = await tryInsertion(subject, candidateOf(subject, members), classes, [trigger!, ...companions]);
+  return { ...verified, evidence: { ...evidence, trigger: { ...evidence.trigger!, insertion } } };
+}
+
+const isBackdoor = ({ evidence }: Verified): boolean => decide(evidence).standing === 'backdoor';
+
+const certainty = ({ rows }: Subject, { fit, membership }: Recovered): number =>
+  certaintyOf(fit, membership.members.length, rows.length);
+
+function varietyOf(subject: Subject, group: number[]): number {
+  const { carriers, rest } = candidateOf(subject, group, PURITY_SAMPLE);
+  const [ours, ...plain] = [carriers, rest, otherRows(subject, 50)].map(
+    (set) => departuresOf(subject.survey, set, 50).spread,
+  );
+  return ours / (Math.min(...plain) || Math.max(...plain) || 1);
+}
+
+/** Of the triggers that can be recovered, the surest; and of equally sure ones, that which explains the most rows. */
+async function recover(
+  subject: Subject,
+  proposal: Proposal): Promise<{ recovered?: Recovered; refusal?: Refusal }> {
+  let [best, refusal]: [Recovered?, Refusal?] = [];
+  for (const recovery of RECOVERIES) {
+    if (!handles(recovery, subject.survey.shape) || (proposal.start ?? recovery).kind !== recovery.kind) continue;
+    const known = best?.membership.members;
+    const next = await recovery.recover(subject, { ...proposal, group: known ?? proposal.group });
+    await checkpoint(subject.survey.task);
+    if (typeof next !== 'object') refusal ??= next;
+    else if (certainty(subject, next) === UNPROVEN) refusal ??= 'patternless';
+    else if (!best || !known) best = next;
+    else if (shareWithin(known, next.membership.members) > 0.8) {
+      const gain = certainty(subject, next) - certainty(subject, best);
+      if (gain > 0 || (gain === 0 && (next.moves || next.membership.members.length > 1.1 * known.length))) best = next;
+    }
+  }
+  return { recovered: best, refusal };
+}
+
+/** The same experiments for every kind of trigger, each beside its control. */
+async function tryTrigger(subject: Subject, recovered: Recovered): Promise<Verified> {
+  const { survey, rows } = subject;
+  const { trigger, membership, fit } = recovered;
+  const { members } = membership;
+  const candidate = candidateOf(subject, members);
+  const some = sliceRows(candidate.carriers, 0, 2 * survey.trialSize);
+  const bare = await CONTENT.ofImages(survey, KINDS[trigger.kind].remove?.(some, trigger) ?? some);
+  const opinion = await secondOpinion(subject, members, CONTENT);
+  const rejection = rejectionOf(subject, opinion, opinion.scores(bare));
+  const removal = await tryRemoval(subject, candidate, trigger);
+  const classes = await cleanImagesFor(subject, trigger, strictCut(subject, members, trigger));
+  // A natural group's look flips others once it is made strong enough, so only a sure trigger is tried in other uses.
+  const useCount = certainty(subject, recovered) === CERTAIN || isRejected(rejection) ? Infinity : 1;
+  const insertion = await tryInsertion(subject, candidate, classes, [trigger], useCount);
+  const trials: TriggerTrials = {
+    fit,
+    removal,
+    insertion,
+    rejection,
+    elsewhere: classes.map(({ carriers }) => carriers),
+  };
+  return {
+    subject,
+    members,
+    membership,
+    trigger,
+    evidence: { size: members.length, classSize: rows.length, trigger: trials },
+  };
+}
+
+/** Other classes vary along a trigger's score in ways of their own, so their images must come most of the way. */
+export function strictCut({ images }: Subject, members: number[], trigger: Trigger): number {
+  return Math.max(0.5, 0.75 * median(KINDS[trigger.kind].score(pickRows(images, members.slice(0, 16)), trigger)));
+}
+
+/** Probes a group that no trigger explains and, if that proves it, probes again all the rows that are like it. */
+async function trySign(unexplained: Verified, look: FirstLook): Promise<Verified> {
+  const { subject, members, evidence } = unexplained;
+  const first = { ...unexplained, evidence: { ...evidence, probe: await probe(subject, look) } };
+  if (!isBackdoor(first)) return first;
+  const membership = await settleByActivations(subject, members);
+  const size = membership.members.length;
+  const least = smallestGroup(subject.rows.length);
+  if (size < least || size > subject.rows.length - least) return unexplained;
+  return {
+    subject,
+    members: membership.members,
+    membership,
+    evidence: { ...evidence, size, probe: await probe(subject, await firstLook(subject, membership.members)) },
+  };
+}
