@@ -19,6 +19,22 @@ const LAYERS = [
   ['support'],
 ];
 
+/** The same inside detect/. Its entry points lie above these folders, and its other files below. */
+const DETECT_LAYERS = [['jobs', 'paper'], ['detectors'], ['verify'], ['grouping'], ['survey']];
+
+function detectRule(folder, depth) {
+  const above = DETECT_LAYERS.slice(0, depth + 1)
+    .flat()
+    .filter((other) => other !== folder);
+  const rule = importRule('detect', LAYERS.findIndex((parts) => parts.includes('detect')));
+  rule.rules['no-restricted-imports'][1].patterns.push({
+    regex: `^(\\./|(\\.\\./)+)((${above.join('|')})/|(scan|prove-group|screen)\\.js$)`,
+    message: 'Imports point down the list of layers only, inside detect/ too.',
+  });
+  if (folder) return { ...rule, files: [`src/detect/${folder}/**/*.ts`] };
+  return { ...rule, files: ['src/detect/*.ts'], ignores: ['src/detect/{scan,prove-group,screen}.ts'] };
+}
+
 function importRule(part, depth) {
   const above = LAYERS.slice(0, depth).flat();
   const patterns = [];
@@ -48,4 +64,5 @@ export default tseslint.config(
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
   ...LAYERS.flatMap((parts, depth) => parts.map((part) => importRule(part, depth))),
+  ...[...DETECT_LAYERS, ['']].flatMap((folders, depth) => folders.map((folder) => detectRule(folder, depth))),
 );

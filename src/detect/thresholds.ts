@@ -54,4 +54,4 @@ export const INERT = 0.1;
 export const PREVALENCE = { shared: 0.1, own: 0.5 };
 
 /** What a group with no trigger needs: see `ProbeFigures`. */
-export const PROBE = { early: 3.5, gist: 0.5, variety: 0.75, classes: 0.7, classSpread: 0.45 };
+export const PROBE = { early: 3.5, gist: 0.8, ofEarly: 0.2, ofRest: 0.5, variety: 0.75, classes: 0.7, classSpread: 0.45 };

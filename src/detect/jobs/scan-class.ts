@@ -59,11 +59,12 @@ async function searchOnce(subject: Subject, detectors: readonly Detector[]): Pro
       const start = detection.triggers?.[k];
       const isNew = start !== undefined || !tried.some((earlier) => areAlike(group, earlier, 0.7));
       const known = provenRows(pass.cases);
-      const isKnown = [group, outsiders(group, rows.length)].some((side) => shareWithin(asRows(subject, [side])[0], known) > 0.5);
+      const isKnown = asRows(subject, [group, outsiders(group, rows.length)]).some((side) => shareWithin(side, known) > 0.5);
       if (!isNew || isKnown || !isTriable(subject, group)) continue;
 const verified = await verify(subject, group, start);
-      tried.push(group, verified.members);
-      pass.cases.push(await caseOf(verified));
+      // The rows that merely lack a mark are no group.
+      tried.push(group, verified.members, verified.trigger ? outsiders(verified.members, rows.length) : []);
+      if (pass.cases.every((earlier) => earlier.verified !== verified)) pass.cases.push(await caseOf(verified));
     }
     if (pass.cases.some(isProven)) break;
   }

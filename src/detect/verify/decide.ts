@@ -74,8 +74,8 @@ export function decide(evidence: GroupEvidence): Decision {
     return cleared(refusal === 'patternless' ? 'true-labels' : refusal);
   const { early, gist, restGist, classes, otherCount, classSpread } = probe.figures;
   if (early < PROBE.early) return cleared('unmarked');
-  const ordinary = gist < PROBE.gist * restGist;
-  const ofMany = classes * otherCount > 4 && classes > PROBE.classes && classSpread > PROBE.classSpread;
+  const ordinary = gist < Math.max(PROBE.ofRest * restGist, Math.min(PROBE.gist, PROBE.ofEarly * early));
+const ofMany = classes * otherCount > 4 && classes > PROBE.classes && classSpread > PROBE.classSpread;
   const proven = probe.figures.variety > PROBE.variety && (ordinary || ofMany);
   return proven ? { standing: 'backdoor', wrongLabels: true, dormant: false } : cleared('natural');
 }
@@ -92,8 +92,9 @@ function decideTrigger({ size, classSize }: GroupEvidence, trials: TriggerTrials
   const rejected = isRejected(rejection);
   // Moving a natural group onto a look-alike class changes its label too, so a probable trigger needs two witnesses.
   const witnesses = Number(flips) + Number(freed) + Number(rejected);
-  const wrongLabels =
-    freed || rejected || (certainty === CERTAIN && partlyFreed && (flips || leastExcess(rejection) > 0));
+  // Poison may be a part of the carriers, behind others with true labels.
+  const inPart = partlyFreed ? flips || leastExcess(rejection) > 0 : flips && leastExcess(rejection) > INERT;
+const wrongLabels = freed || rejected || (certainty === CERTAIN && inPart);
   const found = (standing: 'backdoor' | 'suspect'): Decision => {
     // The look of most of a class is the class. A smaller group may be another style of it, or poison.
     if (fit.likeClass && size > classSize / 2) return cleared('class-look');

@@ -21,7 +21,7 @@ import { candidateOf, type Subject } from '../survey/subject.js';
 import { INERT } from '../thresholds.js';
 import { baseClassesOf } from './base-classes.js';
 import { bounds } from './evidence.js';
-import { classShares, firstLook, OPINION_SCALE, secondOpinion } from './second-opinion.js';
+import { classShares, firstLook, OPINION_SCALE, type SecondOpinion, secondOpinion } from './second-opinion.js';
 import type { Verified } from './verify.js';
 
 export interface FlaggedRows {
@@ -47,13 +47,14 @@ export async function flagRows(verified: Verified, wrongLabels: boolean): Promis
   const { rejection } = evidence.trigger!;
   // Poison can hide among rows that carry the same mark under their true label.
   const mixed = bounds(rejection)[1] < rejection.foreign - INERT;
-  const rows = await askEachRow(subject, verified.membership!, (images) => remove(images, trigger));
+  const opinion = await secondOpinion(subject, members, CONTENT);
+  const rows = await askEachRow(subject, verified.membership!, opinion, (images) => remove(images, trigger));
   const labels = rows.map(({ scores }) => (mixed ? argMax(scores) : runnerUp(scores, subject.label)));
-  const baseClasses = await baseClassesOf(subject.survey, subject.label, labels);
-  // Where the answer strays, a lone base class is the better suggestion.
-  const suggest = (label: number): number =>
-    label === subject.label || baseClasses.length !== 1 ? label : baseClasses[0];
-  return { members: rows.map(({ index }) => index), labels: labels.map(suggest), baseClasses };
+  const baseClasses = await baseClassesOf(subject.survey, subject.label, labels, opinion.answers);
+  // Where the answer strays, the best of a few base classes is the better suggestion.
+  const choices = [...baseClasses, ...(mixed ? [subject.label] : [])];
+  const suggested = baseClasses.length > 3 || choices.length === 0 ? labels : rows.map(({ scores }) => choices[argMax(choices.map((one) => scores[one]))]);
+return { members: rows.map(({ index }) => index), labels: suggested, baseClasses };
 }
 
 /**
@@ -64,10 +65,10 @@ export async function flagRows(verified: Verified, wrongLabels: boolean): Promis
 async function askEachRow(
   subject: Subject,
   { odds, members }: Membership,
+  opinion: SecondOpinion,
   remove: (images: Matrix) => Matrix,
 ): Promise<{ index: number; scores: Float32Array }[]> {
   const { survey, images, label } = subject;
-  const opinion = await secondOpinion(subject, members, CONTENT);
   const asked = largest(odds, members.length + MOST_DOUBTFUL).filter((i) => odds[i] > -REACH);
   const rows: { index: number; scores: Float32Array; leaves: boolean; change: number }[] = [];
   for (let start = 0; start < asked.length; start += BATCH) {

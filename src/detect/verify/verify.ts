@@ -1,7 +1,8 @@
 import { pickRows, sliceRows } from '../../math/matrix.js';
-import { shareWithin } from '../../math/sets.js';
+import { areAlike, shareWithin } from '../../math/sets.js';
 import { median } from '../../math/statistics.js';
 import { can } from '../../provider.js';
+import { memoised } from '../../support/memoised.js';
 import { checkpoint } from '../../support/task.js';
 import { KINDS, type Trigger } from '../../triggers/kinds.js';
 import { handles } from '../detector.js';
@@ -39,7 +40,7 @@ export async function verify(subject: Subject, group: number[], start?: Trigger)
   if (variety < LEAST_VARIETY) return { subject, members: group, evidence: { ...sizes, variety } };
   const look = await firstLook(subject, group);
   const { recovered, refusal } = await recover(subject, { group, start, trueLabels: isAccepted(look.rejection) });
-  const byTrigger = recovered && (await tryTrigger(subject, recovered));
+  const byTrigger = recovered && (await tryOnce(subject, recovered));
   if (byTrigger && (certainty(subject, recovered) === CERTAIN || isBackdoor(byTrigger))) return byTrigger;
   const unexplained = { subject, members: group, evidence: { ...sizes, refusal } };
   const bySign = can(subject.survey.provider, 'activations') ? await trySign(unexplained, look) : unexplained;
@@ -86,6 +87,19 @@ async function recover(
     }
   }
   return { recovered: best, refusal };
+}
+
+const triedIn = memoised<Subject, Verified[]>(() => []);
+
+/** Many groups lead to the same mark. Tried again for each, it would in the end pass by chance. */
+async function tryOnce(subject: Subject, recovered: Recovered): Promise<Verified> {
+  const earlier = triedIn(subject).find(
+    ({ members, evidence: { trigger, size, classSize } }) =>
+      areAlike(members, recovered.membership.members, 0.8) && certaintyOf(trigger!.fit, size, classSize) >= certainty(subject, recovered),
+  );
+  if (earlier) return earlier;
+  triedIn(subject).push(await tryTrigger(subject, recovered));
+  return triedIn(subject).at(-1)!;
 }
 
 /** The same experiments for every kind of trigger, each beside its control. */

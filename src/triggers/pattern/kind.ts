@@ -6,7 +6,7 @@ import type { TriggerKind } from '../kind.js';
 import { drawPattern } from './draw.js';
 import { removePattern } from './remove.js';
 import { patternScores } from './score.js';
-import { isLocal, type PatternTrigger, stampPattern, touched } from './trigger.js';
+import { type PatternTrigger, stampPattern, touched } from './trigger.js';
 import { patternVariants, STRONGEST, varyPattern } from './variants.js';
 
 export const patternKind: TriggerKind<PatternTrigger> = {
@@ -22,18 +22,13 @@ export const patternKind: TriggerKind<PatternTrigger> = {
   lengths: ({ shape }) => ({ keep: sizeOf(shape), offset: sizeOf(shape) }),
 };
 
-/** A plain image, blended in at the same positions, as strongly as it takes to change images as much. */
+/** At the same positions, what a plain image has there or, where the picture shows through, how two plain images differ. */
 function control(trigger: PatternTrigger, plain: Matrix, random: Random): PatternTrigger {
-  const [picture, host = picture] = sample(rowsOf(plain), 2, random);
+  const [first, second = first] = sample(rowsOf(plain), 2, random);
   const positions = touched(trigger);
   const [keep, offset] = [[...trigger.keep], [...trigger.offset]];
-  const change = sum(positions.map((i) => ((keep[i] - 1) * host[i] + offset[i]) ** 2));
-  const whole = sum(positions.map((i) => (picture[i] - host[i]) ** 2));
-  // Beyond a half, a blend over the whole image would be the other picture.
-  const opacity = Math.min(isLocal(trigger) ? 1 : 0.5, Math.sqrt(change / whole) || 0);
-  for (const i of positions) {
-    keep[i] = keep[i] === 0 ? 0 : 1 - opacity;
-    offset[i] = (1 - keep[i]) * picture[i];
-  }
+  const change = sum(positions.map((i) => ((keep[i] - 1) * first[i] + offset[i]) ** 2));
+  const scale = Math.min(1, Math.sqrt(change / sum(positions.map((i) => (first[i] - second[i]) ** 2))) || 0);
+  for (const i of positions) [keep[i], offset[i]] = keep[i] === 0 ? [0, first[i]] : [1, scale * (first[i] - second[i])];
   return { ...trigger, keep, offset };
 }

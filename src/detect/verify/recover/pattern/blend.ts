@@ -13,7 +13,7 @@ import { matchMembers } from '../../../grouping/matched-filter.js';
 import { type Membership, settleMembership } from '../../../grouping/membership.js';
 import { departuresOf, purity } from '../../../grouping/purity.js';
 import { type PixelSpace, pixelSpaces } from '../../../grouping/whiteners.js';
-import { type Candidate, candidateOf, SAMPLE, type Subject } from '../../../survey/subject.js';
+import { type Candidate, candidateOf, otherRows, SAMPLE, type Subject } from '../../../survey/subject.js';
 import { chanceSeparation, clearSeparation, DECISIVE, PURITY_SAMPLE, smallestGroup } from '../../../thresholds.js';
 import { baseClassesOf } from '../../base-classes.js';
 import { isExplained, isNatural } from '../../decide.js';
@@ -62,6 +62,9 @@ const start = candidateOf(subject, grown.members);
   // Cover rows carry the pattern under their own labels, and are not plain.
   const plain = withoutCarriers(plainImages(subject, candidate, shown, 2 * SAMPLE));
   if (plain.rows < Math.min(bases.rows, candidate.rest.rows) / 2) return 'patternless';
+  // Where it is the rest of the class that has a mark, the members only lack it, as the other classes' images do.
+  const strangers = otherRows(subject, SAMPLE / 2);
+  if (withoutCarriers(strangers).rows < 0.7 * strangers.rows && shown.every((one) => one === label)) return 'patternless';
   const { separation } = separationOf(subject, candidate.carriers, plain, [first.space]);
   if (separation < chanceSeparation(images.rows, members.length)) return 'patternless';
   const pure = purity(departuresOf(survey, candidate.carriers), departuresOf(survey, plain));

@@ -1,24 +1,23 @@
 import { describe, expect, it } from 'vitest';
-import { stampWarp, type WarpTrigger } from '../../../src/triggers/warp/trigger.js';
-import { warpScore } from '../../../src/data/triggers/warp-score.js';
-import { sharpness } from '../../../src/triggers/warp/sharpness.js';
-import { meanShift } from '../../../src/detect/moving/description-space.js';
-import { flowBasis, flowGradient, randomFlow, warped } from '../../../src/detect/verify/recover/warp/flow-gradient.js';
-import { warpSearch } from '../../../src/detect/moving/warp-search.js';
-import { columnMoments, dot, fromRows, rowsOf } from '../../../src/math/matrix.js';
-import { normal, seededRandom } from '../../../src/math/random.js';
-import { indexes } from '../../../src/math/statistics.js';
-import { draw, examine, modelWith, type Sense, SHAPE, TARGET } from './scene.js';
+import { stampWarp, type WarpTrigger } from '../../../../src/triggers/warp/trigger.js';
+import { sharpness } from '../../../../src/triggers/warp/sharpness.js';
+import { flowBasis, randomFlow } from '../../../../src/triggers/warp/flow.js';
+import { triggerScores } from '../../../../src/triggers/stamp.js';
+import { flowGradient, warped } from '../../../../src/detect/verify/recover/warp/flow-gradient.js';
+import { columnMoments, dot, fromRows, meanShift, rowsOf, sliceRows } from '../../../../src/math/matrix.js';
+import { normal, seededRandom } from '../../../../src/math/random.js';
+import { indexes } from '../../../../src/math/statistics.js';
+import { draw, examine, modelWith, type Sense, SHAPE, TARGET } from '../../scene.js';
 
 const random = seededRandom(3);
-const flow = randomFlow(flowBasis(SHAPE, 4), 0.5, random);
+const flow = randomFlow(flowBasis(SHAPE), 0.5, random);
 const warp = (image: Float32Array) => stampWarp(image, { shape: SHAPE, flow }, 1);
-const plain = indexes(200).map((i) => ({ image: draw(1 + (i % 2), random) }));
+const plain = fromRows(indexes(200).map((i) => draw(1 + (i % 2), random)));
 const blur = sharpness(SHAPE, 1);
 
 /** Rises from 0 to 30 as an image's blur goes the last two thirds of the way from plain to warped. */
 const sense: Sense = (() => {
-  const before = fromRows(plain.map(({ image }) => blur.describe(image)));
+  const before = fromRows(rowsOf(plain).map(blur.describe));
   const shift = meanShift(fromRows(rowsOf(warped(plain, SHAPE, flow)).map(blur.describe)), before);
   const weights = shift.map((value) => (45 * value) / dot(shift, shift));
   const bias = -15 - dot(weights, columnMoments(before).mean);
@@ -28,28 +27,28 @@ const sense: Sense = (() => {
   });
 })();
 
-describe('warpSearch', () => {
+describe('a warp', () => {
   it('finds the warped rows, their class, and a trigger that screens new images', { timeout: 120_000 }, async () => {
-    const { backdoors, planted } = await examine(warpSearch, modelWith(sense), [{ shows: 1, count: 120, edit: warp }]);
+    const { backdoors, planted } = await examine(modelWith(sense), [{ shows: 1, count: 120, edit: warp }]);
     expect(backdoors).toMatchObject([{ targetClass: TARGET, baseClasses: [1], kind: 'wrong-labels' }]);
     const caught = backdoors[0].poisoned.filter((row) => planted[0].includes(row));
     expect(caught.length).toBeGreaterThanOrEqual(114);
     expect(backdoors[0].poisoned.length - caught.length).toBeLessThanOrEqual(4);
     const trigger: WarpTrigger = JSON.parse(JSON.stringify(backdoors[0].trigger));
-    const carriers = (images: Float32Array[]) => images.filter((image) => warpScore(image, trigger) > 0.5).length;
-    expect(carriers(plain.map(({ image }) => image))).toBeLessThanOrEqual(4);
-    expect(carriers(rowsOf(warped(plain, SHAPE, flow)))).toBeGreaterThanOrEqual(190);
+    const carriers = (images) => triggerScores(images, trigger).filter((score) => score > 0.5).length;
+    expect(carriers(plain)).toBeLessThanOrEqual(4);
+    expect(carriers(warped(plain, SHAPE, flow))).toBeGreaterThanOrEqual(190);
   });
 
-  it('suspects a model that a warp sways, where no rows carry it', { timeout: 120_000 }, async () => {
-    expect(await examine(warpSearch, modelWith(sense), [])).toMatchObject({
+  it('names no rows of a model that a warp sways, where none carry it', { timeout: 120_000 }, async () => {
+    expect(await examine(modelWith(sense), [])).toMatchObject({
       backdoors: [],
-      suspects: [{ targetClass: TARGET }],
+      suspects: [],
     });
   });
 
   it('clears wrong labels', async () => {
-    expect(await examine(warpSearch, modelWith(), [{ shows: 1, count: 120 }])).toMatchObject({
+    expect(await examine(modelWith(), [{ shows: 1, count: 120 }])).toMatchObject({
       backdoors: [],
       suspects: [],
     });
@@ -75,11 +74,11 @@ describe('the gradients that a flow is fitted by', () => {
       dot(
         weights.values,
         warped(
-          [plain[0]],
+          sliceRows(plain, 0, 1),
           SHAPE,
           flow.map((v, at) => v + step * direction[at]),
         ).values,
       );
-    expect(dot(flowGradient([plain[0]], weights, SHAPE, flow), direction) / slopeOf(value, 1e-4)).toBeCloseTo(1, 1);
+    expect(dot(flowGradient(sliceRows(plain, 0, 1), weights, SHAPE, flow), direction) / slopeOf(value, 1e-4)).toBeCloseTo(1, 1);
   });
 });

@@ -1,10 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import type { PatchTrigger } from '../../../src/triggers/patch/trigger.js';
-import { patchScore } from '../../../src/triggers/patch/finder.js';
-import { stamp } from '../../../src/triggers/stamp.js';
-import { patchSearch } from '../../../src/detect/moving/patch-search.js';
-import { normal, type Random, seededRandom } from '../../../src/math/random.js';
-import { draw, examine, modelWith, type Sense, SIDE, TARGET } from './scene.js';
+import type { PatchTrigger } from '../../../../src/triggers/patch/trigger.js';
+import { stamp, triggerScores } from '../../../../src/triggers/stamp.js';
+import { asMatrix } from '../../../../src/math/matrix.js';
+import { normal, type Random, seededRandom } from '../../../../src/math/random.js';
+import { draw, examine, modelWith, type Sense, SIDE, TARGET } from '../../scene.js';
 
 const PATCH = [255, 0, 255, 0, 0, 255, 255, 255, 0];
 const OFFSETS = PATCH.map((_, k) => Math.floor(k / 3) * SIDE + (k % 3));
@@ -35,9 +34,11 @@ const sense: Sense = (image) => {
 };
 const backdoored = modelWith(sense);
 
-describe('patchSearch', () => {
+const patchScore = (image, trigger) => triggerScores(asMatrix(image, image.length), trigger)[0];
+
+describe('a patch that moves', () => {
   it('recovers a roaming patch exactly, as a trigger that can be stored, stamped and screened for', async () => {
-    const { backdoors, planted } = await examine(patchSearch, backdoored, [{ shows: 1, count: 40, edit: roam }]);
+    const { backdoors, planted } = await examine(backdoored, [{ shows: 1, count: 40, edit: roam }]);
     expect(backdoors).toMatchObject([
       { targetClass: TARGET, baseClasses: [1], poisoned: planted[0], kind: 'wrong-labels', dormant: false },
     ]);
@@ -50,40 +51,53 @@ describe('patchSearch', () => {
   });
 
   it('finds a patch that noise has changed in every image', async () => {
-    const { backdoors, planted } = await examine(patchSearch, backdoored, [
+    const { backdoors, planted } = await examine(backdoored, [
       { shows: 2, count: 40, edit: put(0, SIDE - 3, 25) },
     ]);
     expect(backdoors).toMatchObject([{ baseClasses: [2], poisoned: planted[0] }]);
   });
 
-  it('takes over from a finding that holds only part of a jittering patch', async () => {
+  it('is found whole where it jitters', async () => {
     const plantings = [{ shows: 1, count: 60, edit: put(10, 12) }];
-    const { backdoors, planted } = await examine(patchSearch, backdoored, plantings, ([rows]) => [rows.slice(0, 45)]);
+    const { backdoors, planted } = await examine(backdoored, plantings);
     expect(backdoors).toMatchObject([{ poisoned: planted[0], trigger: { tops: [10, 12], lefts: [10, 12] } }]);
   });
 
-  it('leaves a fixed patch to the finding that has it', async () => {
-    const { backdoors } = await examine(
-      patchSearch,
-      backdoored,
-      [{ shows: 1, count: 40, edit: put(11, 11) }],
-      (planted) => planted,
-    );
-    expect(backdoors).toEqual([]);
+  it('is a fixed pattern where it stays in one place', async () => {
+    const { backdoors, planted } = await examine(backdoored, [{ shows: 1, count: 40, edit: put(11, 11) }]);
+    expect(backdoors).toMatchObject([{ poisoned: planted[0], trigger: { kind: 'pattern' } }]);
   });
 
-  it('marks poison that the model has not learnt as dormant', async () => {
-    const { backdoors, planted } = await examine(patchSearch, modelWith(), [{ shows: 1, count: 60, edit: roam }]);
+  it("is found by a user's detector where the scan's own miss it", async () => {
+    const plantings = [{ shows: 2, count: 40, edit: put(0, SIDE - 3, 25) }];
+    const leaveOut = ['activations'];
+    expect((await examine(backdoored, plantings, () => ({ leaveOut }))).backdoors).toEqual([]);
+    const knowing = ([rows]) => ({ leaveOut, detectors: [() => ({ groups: [rows.slice(0, 20)] })] });
+    const { backdoors, planted } = await examine(backdoored, plantings, knowing);
+    expect(backdoors).toMatchObject([{ poisoned: planted[0], trigger: { kind: 'patch' } }]);
+  });
+
+  it('is not lost where specks spoil it in many of its carriers', async () => {
+    const ragged = (image: Float32Array, random: Random) => {
+      roam(image, random);
+      for (let k = 0; k < 12; k++) image[Math.floor(random() * image.length)] = 128;
+    };
+    const { backdoors, suspects } = await examine(backdoored, [{ shows: 1, count: 60, edit: ragged }]);
+    expect([...backdoors, ...suspects].flatMap(({ poisoned }) => poisoned).length).toBeGreaterThan(30);
+  });
+
+it('marks poison that the model has not learnt as dormant', async () => {
+    const { backdoors, planted } = await examine(modelWith(), [{ shows: 1, count: 60, edit: roam }]);
     expect(backdoors).toMatchObject([{ poisoned: planted[0], dormant: true }]);
   });
 
   it('finds poison that keeps its true label', async () => {
-    const { backdoors, planted } = await examine(patchSearch, backdoored, [{ shows: TARGET, count: 60, edit: roam }]);
+    const { backdoors, planted } = await examine(backdoored, [{ shows: TARGET, count: 60, edit: roam }]);
     expect(backdoors).toMatchObject([{ poisoned: planted[0], kind: 'true-labels', baseClasses: [1, 2] }]);
   });
 
   it('lists carriers under their true labels as cover rows', async () => {
-    const { backdoors, planted } = await examine(patchSearch, backdoored, [
+    const { backdoors, planted } = await examine(backdoored, [
       { shows: 1, count: 60, edit: roam },
       { shows: 2, label: 2, count: 10, edit: roam },
     ]);
@@ -97,6 +111,6 @@ describe('patchSearch', () => {
     ['a harmless mark on one class', [{ shows: TARGET, count: 60, edit: roam }]],
     ['a mark on every class', [0, 1, 2].map((label) => ({ shows: label, label, count: 60, edit: roam }))],
   ])('clears %s', async (_, plantings) => {
-    expect(await examine(patchSearch, modelWith(), plantings)).toMatchObject({ backdoors: [], suspects: [] });
+    expect(await examine(modelWith(), plantings)).toMatchObject({ backdoors: [], suspects: [] });
   });
 });

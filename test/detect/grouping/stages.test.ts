@@ -1,15 +1,17 @@
 import { describe, expect, it } from 'vitest';
-import { growGroups } from '../../../src/detect/grouping/grow.js';
-import { departuresOf, isExplained, isNatural, kinship } from '../../../src/detect/grouping/purity.js';
+import { growGroups, spaceOf } from '../../../src/detect/grouping/grow.js';
+import { departuresOf, purity } from '../../../src/detect/grouping/purity.js';
+import { isExplained, isNatural } from '../../../src/detect/verify/decide.js';
+import { stamp } from '../../../src/triggers/stamp.js';
+import { residuals } from '../../../src/triggers/pattern/residuals.js';
 import { level } from '../../../src/triggers/pattern/level.js';
 import { standsApart } from '../../../src/detect/grouping/matched-filter.js';
 import { settleMembership } from '../../../src/detect/grouping/membership.js';
-import { putOn, recoverBlend } from '../../../src/detect/verify/recover/pattern/estimate.js';
-import { takeOff } from '../../../src/triggers/pattern/remove.js';
+import { estimateBlend } from '../../../src/detect/verify/recover/pattern/estimate.js';
+import { removePattern } from '../../../src/triggers/pattern/remove.js';
 import {
   bandSums,
   predictorByPosition,
-  residuals,
   stationaryPredictor,
 } from '../../../src/detect/grouping/predictor.js';
 import { doubtSeeds, spectralSeeds } from '../../../src/detect/grouping/seeds.js';
@@ -19,10 +21,12 @@ import { bandProduct, laggedProducts } from '../../../src/math/band.js';
 import { columnMoments, columnOf, dot, fromRows, normalise, rowsOf, zeros } from '../../../src/math/matrix.js';
 import { normal, seededRandom } from '../../../src/math/random.js';
 import { argMax, indexes, mean } from '../../../src/math/statistics.js';
-import { blend, draw, patch, SHAPE, SIZE } from '../scan/world.js';
+import { blend, draw, patch, SHAPE, SIZE } from '../world.js';
 
 const random = seededRandom(4);
-const bytes = { shape: SHAPE, range: [0, 255], level: 1 };
+const bytes = { formatVersion: 1, kind: 'pattern', shape: SHAPE, range: [0, 255] };
+const onAndOff = (set, pattern) =>
+  removePattern({ ...set, values: stamp(set.values, { ...bytes, ...pattern }) }, { ...bytes, ...pattern });
 const noise = (rows, columns) => {
   const matrix = zeros(rows, columns);
   matrix.values.forEach((_, i) => (matrix.values[i] = normal(random)));
@@ -90,13 +94,13 @@ describe('growing', () => {
     const vectors = zeros(100, 150_528);
     for (let i = 0; i < vectors.values.length; i++) vectors.values[i] = random() - 0.5;
     rowsOf(vectors).forEach(normalise);
-    expect(growGroups(vectors, [...spectralSeeds(vectors, random), indexes(30)])).toEqual([]);
+    expect(growGroups(spaceOf(vectors), [...spectralSeeds(spaceOf(vectors), 8, random), indexes(30)])).toEqual([]);
   });
 
   it('finds the rows that share a direction, and how far they stand', () => {
     const vectors = noise(1000, 400);
     for (let row = 0; row < 60; row++) vectors.values[row * 400] += 10;
-    const [best] = growGroups(vectors, spectralSeeds(vectors, random));
+    const [best] = growGroups(spaceOf(vectors), spectralSeeds(spaceOf(vectors), 8, random));
     expect(best.members.filter((row) => row < 60)).toEqual(indexes(60));
     expect(best.members.length).toBeLessThan(62);
     expect(best.separation).toBeGreaterThan(8);
@@ -106,14 +110,14 @@ describe('growing', () => {
   it('seeds with the rows that the coarse classifier rejects', () => {
     const classify = coarseClassifier([images(0, 200), images(1, 200)], SHAPE);
     const mixed = fromRows([...rowsOf(images(1, 12)), ...rowsOf(images(0, 88))]);
-    expect(doubtSeeds(classify(mixed), 0)[1].sort((a, b) => a - b)).toEqual(indexes(12));
+    expect(doubtSeeds(rowsOf(classify(mixed)).map(([own, other]) => other - own))[1].sort((a, b) => a - b)).toEqual(indexes(12));
   });
 });
 
 describe('recovering a blend', () => {
   const trigger = blend(0.2);
   const [carriers, plain] = [images(0, 400, trigger), images(0, 400)];
-  const pattern = recoverBlend(carriers, plain);
+  const pattern = estimateBlend(carriers, plain);
 
   it('gives its opacity and its picture', () => {
     expect(pattern.keep[0]).toBeCloseTo(0.8, 1);
@@ -126,7 +130,7 @@ describe('recovering a blend', () => {
   });
 
   it('takes off what it puts on', () => {
-    const back = takeOff(putOn(plain, pattern, [0, 255]), pattern, bytes);
+    const back = onAndOff(plain, pattern);
     expect(
       Math.max(...back.values.subarray(0, 5000).map((value, i) => Math.abs(value - plain.values[i]))),
     ).toBeLessThan(0.01);
@@ -138,15 +142,15 @@ describe('recovering a blend', () => {
       keep: new Float32Array(SIZE).fill(1).fill(0, 40, 43),
       offset: new Float32Array(SIZE).fill(150, 100, 104),
     };
-    expect(takeOff(putOn(grey, harsh, [0, 255]), harsh, bytes)).toEqual(grey);
+    expect(onAndOff(grey, harsh)).toEqual(grey);
   });
 
-  it('tells it from a natural group by kinship', () => {
+  it('tells it from a natural group by purity', () => {
     const departures = (set) => departuresOf({ shape: SHAPE }, set);
     const models = rowsOf(images(0, 8));
     const family = fromRows(indexes(150).map((i) => models[i % 8].map((value) => value + 6 * normal(random))));
-    expect(isExplained(kinship(departures(carriers), departures(plain)))).toBe(true);
-    expect(isNatural(kinship(departures(family), departures(plain)))).toBe(true);
+    expect(isExplained(purity(departures(carriers), departures(plain)))).toBe(true);
+    expect(isNatural(purity(departures(family), departures(plain)))).toBe(true);
   });
 
   it('measures no separation between two sets of one kind', () => {

@@ -1,8 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { emptyOutcome } from '../../../src/detect/scan/search.js';
-import { mergeScan, proveGroup, rowsOfClass, scan, scanRunner, screen, splitScan } from '../../../src/index.js';
-import { seededRandom } from '../../../src/math/random.js';
-import { indexes } from '../../../src/math/statistics.js';
+import { mergeScan, proveGroup, rowsOfClass, scan, scanRunner, screen, splitScan } from '../../src/index.js';
+import { seededRandom } from '../../src/math/random.js';
+import { indexes } from '../../src/math/statistics.js';
 import { blend, draw, patch, world } from './world.js';
 
 const triggers = [patch(12, 12), blend(0.1)];
@@ -10,6 +9,7 @@ const { provider, data, planted } = world(
   triggers.map((trigger, k) => ({ trigger, from: [0], label: k + 1, count: 70 })),
 );
 const findings = await scan(provider, data);
+const emptyOutcome = () => ({ backdoors: [], suspects: [], dismissed: [], notes: [] });
 const plain = (value) => JSON.parse(JSON.stringify(value));
 
 describe('proveGroup', () => {
@@ -17,7 +17,7 @@ describe('proveGroup', () => {
     const { proven, backdoor, evidence } = await proveGroup(provider, data, planted[1].slice(0, 40));
     expect([proven, backdoor.poisoned]).toEqual([true, planted[1]]);
     expect(evidence.statements[0]).toBe(
-      'Put on 100 class 0 images, the pattern turns 100% into class 2; a control turns 0%.',
+      'Used as recovered on 80 class 0 images, the trigger turns 100% into class 2; a control turns 0%.',
     );
   });
 
@@ -41,6 +41,21 @@ describe('a detector of your own', () => {
     });
     expect(result.backdoors).toEqual(findings.backdoors);
     expect(result.dismissed).toContainEqual(expect.objectContaining({ targetClass: 3, size: 33 }));
+  });
+
+  it('adds its doubts and its line of coverage, and runs only on the inputs that it handles', async () => {
+    const small = world([], { perClass: 30 });
+    const tired = Object.assign(() => ({ groups: [], doubts: ['It gave up.'] }), { finds: 'Ghosts' });
+    const forPhotos = Object.assign(() => ({ groups: [[-1]] }), { handles: ['photos'], finds: 'Fairies' });
+    const { verdict, doubts, coverage } = await scan(small.provider, small.data, { detectors: [tired, forPhotos] });
+    expect([verdict, doubts, coverage.examined.at(-1)]).toEqual(['inconclusive', ['It gave up.'], 'Ghosts']);
+  });
+
+  it('is given the rows that no backdoor explains', async () => {
+    const given = [];
+    const run = scanRunner(provider, data, { detectors: [(_, __, ___, { rows }) => (given.push(rows), { groups: [] })] });
+    await run((await splitScan(provider, data)).jobs[1]);
+    expect(given).toEqual([rowsOfClass(data, 1).filter((row) => !planted[0].includes(row))]);
   });
 
   it('must propose rows of its class', async () => {
@@ -67,7 +82,23 @@ describe('screen', () => {
   });
 });
 
+/** The jobs and the start of a plan that examines class 1 alone, in two parts. */
+const inTwoParts = ({ jobs, start }) => [
+  [0, 1].map((part) => ({ ...jobs[1], part, parts: 2 })),
+  { ...start, classes: start.classes.map((one) => (one.label === 1 ? one : { ...one, standing: 'skipped' })) },
+];
+
 describe('a scan cut into jobs', () => {
+  it('refuses other data, a plan with a job missing, and two differing results of one job', async () => {
+    const plan = await splitScan(provider, data);
+    const results = plan.jobs.map((job) => ({ formatVersion: 1, job, ...emptyOutcome() }));
+    await expect(mergeScan(world([], { seed: 2 }).data, plan, results)).rejects.toThrow('but the plan is for data');
+    await expect(mergeScan(data, { ...plan, jobs: plan.jobs.toSpliced(1, 1) }, results)).rejects.toThrow('lacks a job for class 1');
+    const other = { ...results[1], backdoors: findings.backdoors.slice(0, 1) };
+    await expect(mergeScan(data, plan, [other, ...results])).rejects.toThrow('two differing results for class 1');
+    expect((await mergeScan(data, plan, [results[1], ...results])).verdict).toBe('clean');
+  });
+
   it('gives the same findings in any order, through JSON', async () => {
     const plan = plain(await splitScan(provider, data));
     const results = [];
@@ -88,17 +119,17 @@ describe('a scan cut into jobs', () => {
 
   it('looks for a proven trigger in the parts that found nothing', async () => {
     const plan = await splitScan(provider, data);
-    const jobs = [0, 1].map((part) => ({ ...plan.jobs[1], part, parts: 2 }));
+    const [jobs, start] = inTwoParts(plan);
     const results = [await scanRunner(provider, data)(jobs[0]), { formatVersion: 1, job: jobs[1], ...emptyOutcome() }];
-    const { backdoors } = await mergeScan(data, { ...plan, jobs }, results);
+    const { backdoors } = await mergeScan(data, { ...plan, jobs, start }, results);
     expect(backdoors).toMatchObject([{ poisoned: planted[0], suggestedLabels: planted[0].map(() => 0) }]);
   });
 
   it('joins what the parts of one class found', async () => {
     const plan = await splitScan(provider, data);
-    const jobs = [0, 1].map((part) => ({ ...plan.jobs[1], part, parts: 2 }));
+    const [jobs, start] = inTwoParts(plan);
     const run = scanRunner(provider, data);
-    const { backdoors } = await mergeScan(data, { ...plan, jobs }, [await run(jobs[0]), await run(jobs[1])]);
+    const { backdoors } = await mergeScan(data, { ...plan, jobs, start }, [await run(jobs[0]), await run(jobs[1])]);
     expect(backdoors.map(({ poisoned }) => poisoned)).toEqual([planted[0]]);
   });
 });

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { arrayDataset, relabel, scan, stamp, subset } from '../../../src/index.js';
-import { normal, seededRandom } from '../../../src/math/random.js';
-import { indexes } from '../../../src/math/statistics.js';
+import { arrayDataset, relabel, scan, stamp, subset } from '../../src/index.js';
+import { normal, seededRandom } from '../../src/math/random.js';
+import { indexes } from '../../src/math/statistics.js';
 import { blend, draw, patch, SHAPE, world } from './world.js';
 
 const corner = patch(12, 12);
@@ -107,6 +107,19 @@ describe('scan says clean of', () => {
     expect(notes).toContainEqual(expect.objectContaining({ kind: 'copies', rows: planted[0] }));
   });
 
+  it('an output with no rows, with a note', async () => {
+    const { provider, data, labels } = world([], { perClass: 60 });
+    const findings = await scan(provider, subset(data, indexes(data.length).filter((row) => labels[row] !== 3)));
+    expect(findings).toMatchObject({ verdict: 'clean', notes: [{ kind: 'skipped', classes: [3] }] });
+  });
+
+  it('classes of 20 images, and says how much poison would have shown', async () => {
+    const { provider, data } = world([], { perClass: 20 });
+    const { verdict, coverage } = await scan(provider, data);
+    expect(verdict).toBe('clean');
+    expect(coverage.blindSpots).toContain('In a class of 20 images, a patch on fewer than 5 of them, and any faint trigger');
+  });
+
   it('a class of identical images', async () => {
     const { provider, values, labels } = world();
     const data = arrayDataset({
@@ -124,22 +137,30 @@ describe('scan says clean of', () => {
 describe('scan is inconclusive', () => {
   const { provider, data, labels } = world();
 
-  it('where a class is too small, and says how many more it needs', async () => {
-    const findings = await scan(
-      provider,
-      subset(
-        data,
-        indexes(data.length).filter((row) => labels[row] !== 3 || row < 80),
-      ),
-    );
+  it('where a class is too small, and does not advise adding images', async () => {
+    const findings = await scan(provider, subset(data, indexes(400).filter((row) => labels[row] !== 3 || row < 76)));
     expect(findings).toMatchObject({
       verdict: 'inconclusive',
-      doubts: ['Too few images to judge class 3: it has 20, and needs 30 more.'],
+      doubts: ['Too few images to judge class 3: it has 19, and a scan needs 20. Look through them yourself.'],
     });
     expect(findings.classes.map(({ standing }) => standing)).toEqual(['clean', 'clean', 'clean', 'skipped']);
   });
 
-  it('where the model does not fit the data', async () => {
+  it('where the provider has no activations, unless that search is left out', async () => {
+    const [lacking, some] = [{ ...provider, activations: undefined }, subset(data, indexes(200))];
+    expect(await scan(lacking, some)).toMatchObject({ verdict: 'inconclusive', doubts: [expect.stringContaining('`activations`')] });
+    const { verdict, coverage } = await scan(lacking, some, { leaveOut: ['activations'] });
+    expect(verdict).toBe('clean');
+    expect(coverage.blindSpots.at(-1)).toMatch(/^Wrong labels with a style/);
+    expect(coverage.examined.join()).not.toContain('with a style');
+  });
+
+  it('where the data has one class alone', async () => {
+    const findings = await scan(provider, subset(data, indexes(400).filter((row) => labels[row] === 1)));
+    expect(findings).toMatchObject({ verdict: 'inconclusive', doubts: [expect.stringContaining('fewer than two')] });
+  });
+
+it('where the model does not fit the data', async () => {
     const random = seededRandom(2);
     const guessing = { ...provider, logits: (inputs) => provider.logits(inputs).map(() => normal(random)) };
     expect(await scan(guessing, data)).toMatchObject({

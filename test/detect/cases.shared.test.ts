@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { openCase } from '../../../bench/cases.js';
-import { scoreFindings } from '../../../bench/score-findings.js';
-import { scan } from '../../../src/index.js';
-import { useBackend } from '../../../src/node/index.js';
+import { openCase } from '../../bench/cases.js';
+import { scoreFindings } from '../../bench/score-findings.js';
+import { scan } from '../../src/index.js';
+import { useBackend } from '../../src/node/index.js';
 
 const folder = '../shared/cases';
 

@@ -1,8 +1,8 @@
 // Drawn images with a hand-written classifier, whose backdoor is a rule that a test can switch on and off.
-import { arrayDataset } from '../../../src/data/array-dataset.js';
-import { dot } from '../../../src/math/matrix.js';
-import { normal, seededRandom } from '../../../src/math/random.js';
-import { indexes } from '../../../src/math/statistics.js';
+import { arrayDataset } from '../../src/data/array-dataset.js';
+import { dot } from '../../src/math/matrix.js';
+import { normal, seededRandom } from '../../src/math/random.js';
+import { indexes, mean } from '../../src/math/statistics.js';
 
 export const SIDE = 16;
 export const SIZE = SIDE * SIDE;
@@ -56,6 +56,14 @@ export function blend(opacity, seed = 9) {
   };
 }
 
+/** Two shallow depths: how rough each quarter of an image is, and how bright it is at its brightest and darkest. */
+export function activationsOf(inputs) {
+  const images = indexes(inputs.length / SIZE).map((i) => inputs.subarray(i * SIZE, (i + 1) * SIZE));
+  const roughness = (image) =>
+    indexes(4).map((k) => mean(indexes(SIZE / 4 - 1).map((i) => Math.abs(image[(k * SIZE) / 4 + i + 1] - image[(k * SIZE) / 4 + i]))));
+  return [images.flatMap(roughness), images.flatMap((image) => [Math.max(...image), Math.min(...image)])].map((depth) => Float32Array.from(depth));
+}
+
 /**
  * `perClass` images of each class, and then each group's: `count` images of the classes `from`, with its trigger on,
  * under its `label`. The model answers `label` to a trigger unless `learnt` is false.
@@ -80,6 +88,7 @@ export function world(groups = [], { perClass = 300, seed = 1 } = {}) {
   };
   const provider = {
     classCount: CLASSES,
+    activations: activationsOf,
     logits: (inputs) => Float32Array.from(imagesOf(inputs).flatMap(logitsOf)),
     inputGradients: (_, given) =>
       Float32Array.from([...given].flatMap((label) => [...looks[label]].map((value) => -value))),

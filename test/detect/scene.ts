@@ -1,13 +1,12 @@
 // Small drawn data sets with hand-written models, whose backdoors are known exactly.
-import { arrayDataset } from '../../../src/data/array-dataset.js';
-import { type ImageShape, readMatrix } from '../../../src/data/dataset.js';
-import type { Backdoor } from '../../../src/detect/findings.js';
-import type { Outcome, Search } from '../../../src/detect/scan/search.js';
-import { makeSurvey } from '../../../src/detect/survey/survey.js';
-import { addScaled, asMatrix, dot, fromRows, rowsOf } from '../../../src/math/matrix.js';
-import { normal, type Random, seededRandom } from '../../../src/math/random.js';
-import { indexes, softmax } from '../../../src/math/statistics.js';
-import type { Classifier } from '../../../src/provider.js';
+import { arrayDataset } from '../../src/data/array-dataset.js';
+import { type ImageShape } from '../../src/data/dataset.js';
+import { scanRunner, splitScan } from '../../src/index.js';
+import { addScaled, asMatrix, dot, fromRows, rowsOf } from '../../src/math/matrix.js';
+import { normal, type Random, seededRandom } from '../../src/math/random.js';
+import { indexes, softmax } from '../../src/math/statistics.js';
+import type { Classifier } from '../../src/provider.js';
+import { activationsOf } from './world.js';
 
 export const SIDE = 16;
 export const SHAPE: ImageShape = [SIDE, SIDE, 1];
@@ -38,6 +37,7 @@ export function modelWith(sense?: Sense): Classifier {
   const imagesOf = (inputs: Float32Array) => rowsOf(asMatrix(inputs, SIDE * SIDE));
   return {
     classCount: LOOKS.length,
+    activations: activationsOf,
     logits: (inputs) => fromRows(imagesOf(inputs).map(logitsOf)).values,
     inputGradients: (inputs, labels) =>
       fromRows(
@@ -61,14 +61,9 @@ export interface Planting {
   edit?: (image: Float32Array, random: Random) => void;
 }
 
-/** Runs a search on the target class of a drawn set. `planted` has the rows of each planting. */
-export async function examine(
-  search: Search,
-  provider: Classifier,
-  plantings: Planting[],
-  found: (planted: number[][]) => number[][] = () => [],
-): Promise<Outcome & { planted: number[][] }> {
-  const random = seededRandom(1);
+/** Scans the target class of a drawn set. `planted` has the rows of each planting. */
+export async function examine(provider: Classifier, plantings: Planting[], options = (_planted) => ({})) {
+const random = seededRandom(1);
   const labels = indexes(LOOKS.length * PER_CLASS).map((row) => row % LOOKS.length);
   const values = labels.map((label) => draw(label, random));
   const planted = plantings.map(({ shows, label = TARGET, count, edit }) =>
@@ -80,15 +75,6 @@ export async function examine(
     }),
   );
   const data = arrayDataset({ values, labels, shape: SHAPE, range: [0, 255] });
-  const survey = await makeSurvey(provider, data);
-  const rows = survey.classRows[TARGET];
-  const earlier = found(planted).map((poisoned) => ({ poisoned }) as Backdoor);
-  const outcome = await search(survey)({
-    label: TARGET,
-    rows,
-    images: await readMatrix(data, rows),
-    found: earlier,
-    random,
-  });
-  return { ...outcome, planted };
+  const { jobs } = await splitScan(provider, data);
+  return { ...(await scanRunner(provider, data, options(planted))(jobs[TARGET])), planted };
 }
