@@ -38,18 +38,22 @@ export async function checkModel(survey: Survey, options: TaskOptions): Promise<
   );
   const order = findLabelOrder(given, labels, provider.classCount);
   if (order) return { fits, unknown: [], misfit: describeLabelOrder(order, data.classNames), notes: [] };
-  // A model that was trained on these rows gets at least halfway from guessing to perfect.
-  const needed = (1 + 1 / Math.max(2, known.length)) / 2;
-  if (shareInterval(mean(known), given.length)[1] >= needed)
-    return { fits, unknown, notes: disputedLabels(survey, answers) };
+  // A model that was trained on these rows gets halfway from guessing to perfect. Of hard images a small one may not, but
+  // it still gets a third of the way, and does as well as the coarse classifier.
+  const way = (share: number): number => share + (1 - share) / Math.max(2, known.length);
+  const looks = reference.map(({ images }, label) => rowsOf(survey.coarseScores(sliceRows(images, 0, answers[label].length))).map(argMax));
+  const coarseFit = mean(looks.flatMap((own, label) => (own.length > 0 ? shareOf(own, label) : [])));
+  const needed = Math.min(way(1 / 2), Math.max(way(1 / 3), coarseFit));
+if (shareInterval(mean(known), given.length)[1] >= needed)
+    return { fits, unknown, notes: disputedLabels(survey, answers, looks) };
   const misfit = `The model does not fit the data: it gives ${Math.round(100 * mean(known))}% of ${given.length} sampled images their label, and a scan needs ${Math.round(100 * needed)}%. Check that this is its training set, and check the preprocessing (--preprocess) and the order of the classes (--classes).`;
   return { fits, unknown: [], misfit, notes: [] };
 }
 
 /** Rows that the model and the coarse classifier both put in one other class, which seldom gets that class's images. */
-function disputedLabels({ reference, coarseScores, data, name }: Survey, answers: Int32Array[]): Note[] {
-  const rows = reference.flatMap(({ rows, images }, label) => {
-    const looks = rowsOf(coarseScores(sliceRows(images, 0, answers[label].length))).map(argMax);
+function disputedLabels({ reference, data, name }: Survey, answers: Int32Array[], byClass: number[][]): Note[] {
+  const rows = reference.flatMap(({ rows }, label) => {
+    const looks = byClass[label];
     const unusual = (other: number): boolean => other !== label && shareOf(looks, other) <= 0.03;
     return rows.filter((_, i) => i < looks.length && looks[i] === answers[label][i] && unusual(looks[i]));
   });

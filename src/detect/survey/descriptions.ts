@@ -50,16 +50,12 @@ export function description(describe: (survey: Survey, images: Matrix) => Promis
   });
   const ofImages = async (survey: Survey, images: Matrix): Promise<Matrix> =>
     (await fitted(survey)).standardise(await describe(survey, images));
+  const ofReference = async (survey: Survey): Promise<Matrix[]> => (await fitted(survey)).pools;
   return {
     ofImages,
-    ofReference: async (survey) => (await fitted(survey)).pools,
-    whitened: memoised(async (survey: Survey) => {
-      const all = (await fitted(survey)).pools;
-      const first = all.map((pool) => sliceRows(pool, 0, Math.ceil(EXAMPLES / all.length)));
-      const { whiten } = whitening(stackRows(first), 0.05, 1);
-      return { pools: first.map(whiten), count: sum(first.map(({ rows }) => rows)), whiten };
-    }),
-    // A small class lies in the reference whole, and is not described twice.
+    ofReference,
+    whitened: whitenedFrom(ofReference),
+// A small class lies in the reference whole, and is not described twice.
     ofSubject: memoised(async ({ survey, label, rows, images }: Subject) => {
       const known = rowsOf((await fitted(survey)).pools[label]);
       const byRow = new Map(survey.reference[label].rows.map((row, i) => [row, known[i]]));
@@ -70,6 +66,29 @@ export function description(describe: (survey: Survey, images: Matrix) => Promis
       }
       return fromRows(rows.map((row) => byRow.get(row)!));
     }),
+  };
+}
+
+function whitenedFrom(ofReference: Description['ofReference']): Description['whitened'] {
+  return memoised(async (survey: Survey) => {
+    const all = await ofReference(survey);
+    const first = all.map((pool) => sliceRows(pool, 0, Math.ceil(EXAMPLES / all.length)));
+    const { whiten } = whitening(stackRows(first), 0.05, 1);
+    return { pools: first.map(whiten), count: sum(first.map(({ rows }) => rows)), whiten };
+  });
+}
+
+/** Two descriptions side by side. */
+export function both(a: Description, b: Description): Description {
+  async function ofReference(survey: Survey): Promise<Matrix[]> {
+    const second = await b.ofReference(survey);
+    return (await a.ofReference(survey)).map((pool, label) => joinColumns([pool, second[label]]));
+  }
+  return {
+    ofImages: async (survey, images) => joinColumns([await a.ofImages(survey, images), await b.ofImages(survey, images)]),
+    ofReference,
+    ofSubject: async (subject) => joinColumns([await a.ofSubject(subject), await b.ofSubject(subject)]),
+    whitened: whitenedFrom(ofReference),
   };
 }
 

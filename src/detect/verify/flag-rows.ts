@@ -5,18 +5,19 @@ import {
   centredRows,
   columnMoments,
   fromRows,
-  joinColumns,
+  
   type Matrix,
   pickRows,
   rowOf,
   rowsOf,
 } from '../../math/matrix.js';
+import { ascending } from '../../math/sets.js';
 import { argMax, indexes, largest, median, runnerUp, shareOf } from '../../math/statistics.js';
 import { can } from '../../provider.js';
 import { KINDS } from '../../triggers/kinds.js';
 import type { Membership } from '../grouping/membership.js';
 import { ACTIVATIONS } from '../survey/activations.js';
-import { CONTENT, description, GIST } from '../survey/descriptions.js';
+import { both, CONTENT, GIST } from '../survey/descriptions.js';
 import { candidateOf, type Subject } from '../survey/subject.js';
 import { INERT } from '../thresholds.js';
 import { baseClassesOf } from './base-classes.js';
@@ -102,9 +103,7 @@ async function askEachRow(
     .sort((a, b) => a.index - b.index);
 }
 
-const ALL_VIEWS = description(async (survey, images) =>
-  joinColumns([await GIST.ofImages(survey, images), await ACTIVATIONS.ofImages(survey, images)]),
-);
+const ALL_VIEWS = both(GIST, ACTIVATIONS);
 
 /**
  * What images show under a trigger that cannot be taken off. The gist gives the shares of the classes. That gives the
@@ -116,13 +115,13 @@ async function shownUnderTrigger(subject: Subject, members: number[]): Promise<O
   const estimates = classShares(subject, look.opinion, look.scores);
 // The gist's mistakes are only roughly known, and leave some share to the look-alikes of a base class.
   const shares = estimates.map((share) => (share > Math.max(...estimates) / 4 ? share : 0));
-  const baseClasses = indexes(shares.length).filter((other) => shares[other] > 0);
+  const likely = indexes(shares.length).filter((other) => shares[other] > 0);
   const views = can(survey.provider, 'activations') ? ALL_VIEWS : GIST;
   const [ours, pools] = [pickRows(await views.ofSubject(subject), members), await views.ofReference(survey)];
   const shift = columnMoments(ours).mean;
-  for (const base of baseClasses) addScaled(shift, columnMoments(pools[base]).mean, -estimates[base]);
+  for (const base of subject.others) addScaled(shift, columnMoments(pools[base]).mean, -estimates[base]);
   const priors = fromRows([
-    (baseClasses.length > 3 ? estimates.map((share) => share + 0.02) : shares).map(Math.log),
+    (likely.length > 3 ? estimates.map((share) => share + 0.02) : shares).map(Math.log),
   ]).values;
   const scores = (await secondOpinion(subject, members, views)).scores(centredRows(ours, shift));
   const labels = rowsOf(scores).map((row) =>
@@ -131,5 +130,5 @@ async function shownUnderTrigger(subject: Subject, members: number[]): Promise<O
       label,
     ),
   );
-  return { labels, baseClasses };
+  return { labels, baseClasses: ascending(labels) };
 }

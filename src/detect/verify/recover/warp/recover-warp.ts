@@ -6,7 +6,7 @@ import { outsiders } from '../../../../math/sets.js';
 import { indexes, median, robustDeviation } from '../../../../math/statistics.js';
 import { stored } from '../../../../triggers/base.js';
 import type { WarpTrigger } from '../../../../triggers/warp/trigger.js';
-import { match } from '../../../grouping/grow.js';
+import { growGroups, match } from '../../../grouping/grow.js';
 import { settleMembership } from '../../../grouping/membership.js';
 import { departuresOf, purity } from '../../../grouping/purity.js';
 import { candidateOf, SAMPLE, type Subject } from '../../../survey/subject.js';
@@ -35,7 +35,10 @@ export async function recoverWarp(subject: Subject, { group, start, trueLabels }
   const [blur, space] = [blurOf(survey), blurSpace(subject)];
   const settle = (members: number[]): Recovered['membership'] =>
     settleMembership(match(space, [members]).scores[0].subarray(0, space.count), members, 1e-6);
-  const membership = settle(settle(group).members);
+  // A group may be the warped images of one class alone. With a low cut it spreads to the others.
+  const [grown] = growGroups(space, [group], indexes(8).fill(0.2));
+  if (!grown) return undefined;
+  const membership = settle(settle(grown.members).members);
   const { members, scores } = membership;
   const rest = outsiders(members, images.rows);
   const separation = 1 / robustDeviation(rest.map((i) => scores[i]));
