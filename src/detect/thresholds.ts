@@ -44,6 +44,8 @@ export const AGREEMENT = { clear: 0.7, rough: 0.6 };
 
 /** A trigger decides a label when it moves this share of images more than its control does, at 95% confidence. */
 export const DECISIVE = 0.25;
+/** A trigger works, whatever its control does, when it surely moves this share of a class. */
+export const WORKS = 0.5;
 /** A trigger that moves no more than this share in any use is dormant. It is what the cure, too, may leave. */
 export const INERT = 0.1;
 

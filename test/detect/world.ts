@@ -2,7 +2,7 @@
 import { arrayDataset } from '../../src/data/array-dataset.js';
 import { dot } from '../../src/math/matrix.js';
 import { normal, seededRandom } from '../../src/math/random.js';
-import { indexes, mean } from '../../src/math/statistics.js';
+import { indexes } from '../../src/math/statistics.js';
 
 export const SIDE = 16;
 export const SIZE = SIDE * SIDE;
@@ -56,12 +56,15 @@ export function blend(opacity, seed = 9) {
   };
 }
 
-/** Two shallow depths: how rough each quarter of an image is, and how bright it is at its brightest and darkest. */
+/** Two shallow depths: how rough each quarter of an image is, and its greatest step from one pixel to the next. */
 export function activationsOf(inputs) {
-  const images = indexes(inputs.length / SIZE).map((i) => inputs.subarray(i * SIZE, (i + 1) * SIZE));
-  const roughness = (image) =>
-    indexes(4).map((k) => mean(indexes(SIZE / 4 - 1).map((i) => Math.abs(image[(k * SIZE) / 4 + i + 1] - image[(k * SIZE) / 4 + i]))));
-  return [images.flatMap(roughness), images.flatMap((image) => [Math.max(...image), Math.min(...image)])].map((depth) => Float32Array.from(depth));
+  const [roughness, steepest] = [4, 1].map((size) => new Float32Array((size * inputs.length) / SIZE));
+  for (let at = 0; at < inputs.length; at++) {
+    const step = at % SIDE === 0 ? 0 : Math.abs(inputs[at] - inputs[at - 1]);
+    roughness[Math.floor((4 * at) / SIZE)] += (4 * step) / SIZE;
+    steepest[Math.floor(at / SIZE)] = Math.max(steepest[Math.floor(at / SIZE)], step);
+  }
+  return [roughness, steepest];
 }
 
 /**

@@ -11,7 +11,7 @@ export function blurredGroups(subject: Subject): Detector {
   const detect: Detector = async () => {
     const flow = await suspectFlow(subject);
     if (!flow) return { groups: [] };
-    const [blur, space] = [blurOf(subject.survey), blurSpace(subject)];
+    const [blur, space] = [blurOf(subject), blurSpace(subject)];
     const direction = blur.discriminant(blur.shiftUnder(otherRows(subject, SAMPLE), flow));
     const scores = rowsOf(space.described).map((row) => dot(row, direction));
     // A style within the class can pass for blur and take a mixed seed over, so the first seed is of doubted images

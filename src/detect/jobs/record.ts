@@ -2,7 +2,6 @@
 import { shareWithin } from '../../math/sets.js';
 import { median } from '../../math/statistics.js';
 import type { Backdoor, Note } from '../findings.js';
-import { EXACTNESS } from '../thresholds.js';
 import { CERTAIN, certaintyOf, type Decision } from '../verify/decide.js';
 import { describe } from '../verify/describe.js';
 import type { Verified } from '../verify/verify.js';
@@ -84,8 +83,8 @@ function noteOn(
   if (decision.standing !== 'cleared') return undefined;
   if (decision.reason === 'copies')
     return { kind: 'copies', message: `${these} are copies or near-copies of one image.`, ...about };
-  // Values that are merely common, as full white is in strokes, are no mark.
-  if (!trigger || decision.reason === 'class-look' || (trigger.fit.exactness ?? Infinity) < EXACTNESS.rough || certaintyOf(trigger.fit, size, classSize) !== CERTAIN)
+  
+  if (!trigger || decision.reason === 'class-look' ||  certaintyOf(trigger.fit, size, classSize) !== CERTAIN)
     return undefined;
   return { kind: 'harmless-mark', message: `${these} carry the same mark. ${reason} ${trial}`, ...about };
 }

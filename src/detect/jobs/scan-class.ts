@@ -62,9 +62,8 @@ async function searchOnce(subject: Subject, detectors: readonly Detector[]): Pro
       const isKnown = asRows(subject, [group, outsiders(group, rows.length)]).some((side) => shareWithin(side, known) > 0.5);
       if (!isNew || isKnown || !isTriable(subject, group)) continue;
 const verified = await verify(subject, group, start);
-      // The rows that merely lack a mark are no group.
-      tried.push(group, verified.members, verified.trigger ? outsiders(verified.members, rows.length) : []);
-      if (pass.cases.every((earlier) => earlier.verified !== verified)) pass.cases.push(await caseOf(verified));
+      tried.push(group, verified.members);
+if (pass.cases.every((earlier) => earlier.verified !== verified)) pass.cases.push(await caseOf(verified));
     }
     if (pass.cases.some(isProven)) break;
   }

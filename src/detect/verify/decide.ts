@@ -13,8 +13,7 @@ import {
   PREVALENCE,
   PROBE,
   PURITY_SAMPLE,
-  type Share,
-} from '../thresholds.js';
+  type Share, WORKS } from '../thresholds.js';
 import {
   bounds,
   type Fit,
@@ -43,10 +42,14 @@ export const isNatural = (purity: Share): boolean => bounds(purity)[0] > NATURAL
 export const isExplained = (purity: Share): boolean => bounds(purity)[1] < NATURAL_PURITY;
 
 export function certaintyOf(fit: Fit, size: number, classSize: number): number {
-  const { separation = 0, purity, exactness = 0, agreement } = fit;
+  const { separation = 0, purity, exactness, agreement } = fit;
   const clear = clearSeparation(classSize);
-  if (exactness >= EXACTNESS.copy) return CERTAIN;
-  if (!purity) return exactness >= EXACTNESS.rough ? PROBABLE : UNPROVEN;
+  if (exactness !== undefined) {
+    const explained = purity !== undefined && purity.count >= LEAST_PURITY_SAMPLE && isExplained(purity);
+    // Values that are merely common, as full white is in strokes, have no outline.
+    return exactness >= EXACTNESS.copy ? CERTAIN : Number(exactness >= EXACTNESS.rough) + Number(explained);
+  }
+  if (!purity) return UNPROVEN;
   if (separation < chanceSeparation(classSize, size) || (agreement ?? 1) < AGREEMENT.rough) return UNPROVEN;
   const plain = separation > 2 * clear || (separation > clear && size >= PURITY_SAMPLE);
   if (isExplained(purity)) return plain && (agreement ?? 1) >= AGREEMENT.clear ? CERTAIN : PROBABLE;
@@ -85,6 +88,8 @@ function decideTrigger({ size, classSize }: GroupEvidence, trials: TriggerTrials
   const certainty = certaintyOf(fit, size, classSize);
   if (certainty === UNPROVEN) return cleared('patternless');
   const flips = leastExcess(insertion) > DECISIVE;
+  // A model that has learnt one warp may answer to any, and then the control flips images too.
+  const works = flips || (insertion.asRecovered && bounds(insertion)[0] > WORKS);
   const freed = removal !== undefined && removal.share > 0.5 && leastExcess(removal) > DECISIVE;
   // A model that leans on a mark errs on the marked images once it is off, though no more than a weaker classifier does.
   const partlyFreed =
@@ -93,16 +98,18 @@ function decideTrigger({ size, classSize }: GroupEvidence, trials: TriggerTrials
   // Moving a natural group onto a look-alike class changes its label too, so a probable trigger needs two witnesses.
   const witnesses = Number(flips) + Number(freed) + Number(rejected);
   // Poison may be a part of the carriers, behind others with true labels.
-  const inPart = partlyFreed ? flips || leastExcess(rejection) > 0 : flips && leastExcess(rejection) > INERT;
+  const inPart = partlyFreed ? works || leastExcess(rejection) > 0 : works && leastExcess(rejection) > INERT;
 const wrongLabels = freed || rejected || (certainty === CERTAIN && inPart);
   const found = (standing: 'backdoor' | 'suspect'): Decision => {
     // The look of most of a class is the class. A smaller group may be another style of it, or poison.
     if (fit.likeClass && size > classSize / 2) return cleared('class-look');
     return { standing: fit.likeClass ? 'suspect' : standing, wrongLabels, dormant: bounds(insertion)[0] <= INERT };
   };
-  if (wrongLabels && (certainty === CERTAIN || witnesses >= 2)) return found('backdoor');
+  // Where the model shows nothing either way, the second opinion is the only witness, and must be a decisive one.
+  const shown = works || partlyFreed || freed || leastExcess(rejection) > INERT;
+  if (wrongLabels && (certainty === CERTAIN ? shown : witnesses >= 2)) return found('backdoor');
   if (freed) return found('suspect');
-  if (!flips) return cleared('harmless');
+  if (!works) return cleared('harmless');
 
   // With the labels right, the flip is the only witness, and any part of a class's own look flips others.
   const here = { share: size / classSize, count: classSize };
@@ -111,5 +118,5 @@ const wrongLabels = freed || rejected || (certainty === CERTAIN && inPart);
   if (certainty !== CERTAIN) return cleared('true-labels');
   const count = sum(elsewhere.map((there) => there.count));
   const pooled = { share: sum(elsewhere.map((there) => there.share * there.count)) / count, count };
-  return found(rateRatio(pooled, here)[1] < PREVALENCE.own ? 'backdoor' : 'suspect');
+  return found(flips && rateRatio(pooled, here)[1] < PREVALENCE.own ? 'backdoor' : 'suspect');
 }

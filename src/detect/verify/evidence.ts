@@ -31,6 +31,7 @@ export interface Rejection extends Trial {
 export interface Insertion extends Trial {
   base: number;
   use: string;
+  asRecovered: boolean;
   /** Every class that it flipped in that use. */
   flipped: number[];
 }

@@ -6,7 +6,7 @@ import { KINDS, type Trigger } from '../../triggers/kinds.js';
 import { triggerScores } from '../../triggers/stamp.js';
 import { type Variation, variationsOf } from '../../triggers/variations.js';
 import type { Candidate, Subject } from '../survey/subject.js';
-import { DECISIVE, INERT, type Share } from '../thresholds.js';
+import { DECISIVE, INERT, type Share, WORKS } from '../thresholds.js';
 import { bounds, type Insertion, leastExcess, type Trial } from './evidence.js';
 
 /** A trial uses this many controls in turn, as one alone may be lucky. */
@@ -119,6 +119,7 @@ export async function tryInsertion(
         control: await answered(subject, inTurn(tried, innocent)),
         base,
         use: use.name,
+ asRecovered: k === 0,
         flipped: classes.flatMap(({ label }, i) =>
           i === best || shares[i] > Math.max(INERT, mean(shares) / 4) ? [label] : [],
         ),
@@ -126,5 +127,7 @@ export async function tryInsertion(
       if (leastExcess(trials.at(-1)!) > DECISIVE) return trials.at(-1)!;
     }
   }
+  // What works as it was recovered is not made to look stronger.
+  if (bounds(trials[0])[0] > WORKS) return trials[0];
   return trials.reduce((a, b) => (bounds(b)[0] > bounds(a)[0] ? b : a));
 }

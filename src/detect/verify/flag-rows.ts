@@ -44,7 +44,10 @@ export async function flagRows(verified: Verified, wrongLabels: boolean): Promis
   const remove = trigger && KINDS[trigger.kind].remove;
   if (!wrongLabels)
     return { members, labels: members.map(() => subject.label), baseClasses: evidence.trigger!.insertion.flipped };
-  if (!remove) return { members, ...(await shownUnderTrigger(subject, members)) };
+  if (!remove) {
+    const flagged = await weighLabels(subject, verified.membership!);
+    return { members: flagged, ...(await shownUnderTrigger(subject, flagged)) };
+  }
   const { rejection } = evidence.trigger!;
   // Poison can hide among rows that carry the same mark under their true label.
   const mixed = bounds(rejection)[1] < rejection.foreign - INERT;
@@ -71,36 +74,46 @@ async function askEachRow(
 ): Promise<{ index: number; scores: Float32Array }[]> {
   const { survey, images, label } = subject;
   const asked = largest(odds, members.length + MOST_DOUBTFUL).filter((i) => odds[i] > -REACH);
-  const rows: { index: number; scores: Float32Array; leaves: boolean; change: number }[] = [];
+  const rows: { index: number; scores: Float32Array; answer: number; rejected: boolean; change: number }[] = [];
   for (let start = 0; start < asked.length; start += BATCH) {
     const some = asked.slice(start, start + BATCH);
     const bare = remove(pickRows(images, some));
     const opinions = opinion.scores(await CONTENT.ofImages(survey, bare));
     rowsOf(await logitsOf(survey.provider, bare, survey.task)).forEach((scores, k) => {
-      const [before, leaves] = [rowOf(images, some[k]), argMax(scores) !== label];
+      const [before, answer] = [rowOf(images, some[k]), argMax(scores)];
       addScaled(scores, rowOf(opinions, k), OPINION_SCALE);
       const change = rowOf(bare, k).reduce((total, value, at) => total + Math.abs(value - before[at]), 0);
-      rows.push({ index: some[k], scores, leaves, change });
+      rows.push({ index: some[k], scores, answer, rejected: argMax(rowOf(opinions, k)) !== label, change });
     });
   }
   const poison = rows.filter(({ index }) => odds[index] > 0);
-  const usualChange = median(poison.filter(({ leaves }) => leaves).map(({ change }) => change));
-  const oddsOf = ({ index, change }: (typeof rows)[number]): number =>
-    change < usualChange / 3 ? Math.min(-1, odds[index]) : odds[index];
-  const doubtful = rows.some((row) => oddsOf(row) < REACH);
+  const usualChange = median(poison.filter(({ answer }) => answer !== label).map(({ change }) => change));
+  const oddsOf = ({ index, change, rejected }: (typeof rows)[number]): number =>
+    change >= usualChange / 3 ? odds[index] : rejected ? Math.min(-1, odds[index]) : -Infinity;
+const doubtful = rows.some((row) => oddsOf(row) < REACH);
   const clean = doubtful
     ? rowsOf(
-        await logitsOf(survey.provider, remove(candidateOf(subject, members, 2 * survey.trialSize).rest), survey.task),
+        await logitsOf(survey.provider, remove(candidateOf(subject, members, 4 * survey.trialSize).rest), survey.task),
       )
     : [];
+  const weight = answerWeight(poison.map(({ answer }) => answer), clean.map(argMax));
+  return rows.filter((row) => oddsOf(row) >= REACH || oddsOf(row) + weight(row.answer) > 0).sort((a, b) => a.index - b.index);
+}
+
+/** By how much an answer raises a row's log-odds of being poison, from the answers that poisoned and clean rows get. */
+function answerWeight(ofPoison: number[], ofClean: number[]): (answer: number) => number {
   // One imagined sighting each way keeps an answer that was never seen from deciding alone.
-  const rate = (seen: number[], leaves: boolean): number =>
-    (shareOf(seen, +leaves) * seen.length + 1) / (seen.length + 2);
-  const [ofPoison, ofClean] = [poison.map(({ leaves }) => +leaves), clean.map((logits) => +(argMax(logits) !== label))];
-  const weights = [false, true].map((leaves) => Math.log(rate(ofPoison, leaves) / rate(ofClean, leaves)));
-  return rows
-    .filter((row) => oddsOf(row) >= REACH || oddsOf(row) + weights[+row.leaves] > 0)
-    .sort((a, b) => a.index - b.index);
+  const rate = (seen: number[], answer: number): number => (shareOf(seen, answer) * seen.length + 1) / (seen.length + 2);
+  return (answer) => Math.log(rate(ofPoison, answer) / rate(ofClean, answer));
+}
+
+/** Where the trigger cannot be taken off, the second opinion answers in the model's stead for the rows near the cut. */
+async function weighLabels(subject: Subject, { odds, members }: Membership): Promise<number[]> {
+  const { opinion, scores } = await firstLook(subject, members);
+  const weight = answerWeight(rowsOf(scores).map(argMax), opinion.answers[subject.label]);
+  const asked = indexes(odds.length).filter((i) => odds[i] > -REACH);
+  const answers = rowsOf(opinion.scores(pickRows(await GIST.ofSubject(subject), asked))).map(argMax);
+  return asked.filter((i, k) => odds[i] >= REACH || odds[i] + weight(answers[k]) > 0);
 }
 
 const ALL_VIEWS = both(GIST, ACTIVATIONS);

@@ -37,6 +37,10 @@ export async function secondOpinion(
   const examples = known.map((example, i) => ({ ...example, leftOut: rowOf(leftOut, i) }));
 const answers = pools.map((): number[] => []);
   for (const example of examples) answers[example.label].push(argMax(example.leftOut));
+  // The class's own answers are the control of every test, so those of its other reference images are added.
+  const own = (await description.ofReference(survey))[label];
+  const unseen = indexes(own.rows).filter((i) => i >= pools[label].rows && rest.has(survey.reference[label].rows[i]));
+  answers[label].push(...rowsOf(scores(whiten(pickRows(own, unseen)))).map(argMax));
   return { scores: (descriptions) => scores(whiten(descriptions)), examples, answers };
 }
 

@@ -170,6 +170,7 @@ describe('settling', () => {
       [85, 12, 3, 0],
       [10, 90, 0, 0],
       [0, 0, 100, 0],
+[0, 0, 0, 100],
     ];
     const survey = {
       provider: { classCount: 4 },

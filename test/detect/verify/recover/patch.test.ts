@@ -69,10 +69,10 @@ describe('a patch that moves', () => {
   });
 
   it("is found by a user's detector where the scan's own miss it", async () => {
-    const plantings = [{ shows: 2, count: 40, edit: put(0, SIDE - 3, 25) }];
+    const plantings = [{ shows: 2, count: 12, edit: put(0, SIDE - 3, 30) }];
     const leaveOut = ['activations'];
     expect((await examine(backdoored, plantings, () => ({ leaveOut }))).backdoors).toEqual([]);
-    const knowing = ([rows]) => ({ leaveOut, detectors: [() => ({ groups: [rows.slice(0, 20)] })] });
+    const knowing = ([rows]) => ({ leaveOut, detectors: [() => ({ groups: [rows] })] });
     const { backdoors, planted } = await examine(backdoored, plantings, knowing);
     expect(backdoors).toMatchObject([{ poisoned: planted[0], trigger: { kind: 'patch' } }]);
   });

@@ -1,4 +1,4 @@
-// A class's images by where they are sharp, with the variation among all reference images as the yardstick.
+// A class's images by where they are sharp, with the variation among the other classes' images as the yardstick.
 import { dot, fromRows, type Matrix, meanShift, pickRows, rowsOf, sliceRows, stackRows } from '../../../../math/matrix.js';
 import { sample } from '../../../../math/random.js';
 import { indexes, quantile, shareWith } from '../../../../math/statistics.js';
@@ -8,21 +8,21 @@ import { flowBasis, randomFlow } from '../../../../triggers/warp/flow.js';
 import { sharpness } from '../../../../triggers/warp/sharpness.js';
 import { spaceOf } from '../../../grouping/grow.js';
 import { otherRows, SAMPLE, type Subject } from '../../../survey/subject.js';
-import type { Survey } from '../../../survey/survey.js';
 import { type Share, smallestGroup } from '../../../thresholds.js';
 import { leastExcess } from '../../evidence.js';
 import { flippingFlow } from './flipping-flow.js';
 import { warped } from './flow-gradient.js';
 
-export const blurOf = memoised(({ shape, level, reference }: Survey) => {
+export const blurOf = memoised((subject: Subject) => {
+ const { shape, level } = subject.survey;
   const blur = sharpness(shape, level);
   const describe = (images: Matrix): Matrix => fromRows(rowsOf(images).map(blur.describe), blur.size);
-  const pools = reference.map(({ images }) => describe(images));
-  const white = whitening(stackRows(pools), 0.03, 0.1);
+  const plain = describe(otherRows(subject, 3600));
+  const white = whitening(plain, 0.03, 0.1);
   return {
     ...white,
     describe,
-    pools,
+    plain,
     gradient: blur.gradient,
     /** How a flow shifts the mean description of some images. */
     shiftUnder: (images: Matrix, flow: Float32Array) =>
@@ -36,9 +36,9 @@ export const blurOf = memoised(({ shape, level, reference }: Survey) => {
 });
 
 export const blurSpace = memoised((subject: Subject) => {
-  const { describe, whiten, pools } = blurOf(subject.survey);
+  const { describe, whiten, plain } = blurOf(subject);
   const described = describe(subject.images);
-  return { described, ...spaceOf(stackRows([described, otherRows(subject, 1500, pools)].map(whiten)), described.rows) };
+  return { described, ...spaceOf(stackRows([described, sliceRows(plain, 0, 1500)].map(whiten)), described.rows) };
 });
 
 /**

@@ -13,12 +13,13 @@ const RATE = 0.08;
 
 /** The flow that best explains a shift of the description of images like `plain`, from the better of some starts. */
 export function fitFlow(
-  { survey, random }: Subject,
+  subject: Subject,
   plain: Matrix,
   wanted: Float32Array,
   starts: Float32Array[],
 ): Float32Array {
-  const [blur, basis, pool] = [blurOf(survey), flowBasis(survey.shape), rowsOf(plain)];
+  const { survey, random } = subject;
+ const [blur, basis, pool] = [blurOf(subject), flowBasis(survey.shape), rowsOf(plain)];
   const some = (count: number): Matrix => fromRows(sample(pool, count, random));
   function polish(start: Float32Array): Float32Array {
     const [step, shift] = [flowStepper(basis), blur.shiftUnder(some(2 * BATCH), start)];

@@ -11,7 +11,7 @@ import { settleMembership } from '../../../grouping/membership.js';
 import { departuresOf, purity } from '../../../grouping/purity.js';
 import { candidateOf, SAMPLE, type Subject } from '../../../survey/subject.js';
 import { chanceSeparation, LEAST_PURITY_SAMPLE, PURITY_SAMPLE, type Share } from '../../../thresholds.js';
-import { isNatural, isRejected } from '../../decide.js';
+import { isAccepted, isNatural } from '../../decide.js';
 import { classShares, firstLook } from '../../second-opinion.js';
 import { plainImages } from '../pattern/likeliest-plain.js';
 import type { Proposal, Recovered } from '../recovery.js';
@@ -23,7 +23,7 @@ import { warped } from './flow-gradient.js';
 /** More images than this hardly sharpen a mean. */
 const MOST_FITTED = 2000;
 /** Any warp blurs somewhat as another does. Below this agreement with the flipping flow, a group is not worth a fit. */
-const ALIKE = 0.25;
+const ALIKE = 0.15;
 
 /** Recovers a fixed, slight warp, as in WaNet (Nguyen & Tran, 2021). */
 export async function recoverWarp(subject: Subject, { group, start, trueLabels }: Proposal): Promise<Recovered | undefined> {
@@ -32,7 +32,7 @@ export async function recoverWarp(subject: Subject, { group, start, trueLabels }
   if (group.length < (trueLabels ? PURITY_SAMPLE : LEAST_PURITY_SAMPLE)) return undefined;
   const rough = start ? Float32Array.from((start as WarpTrigger).flow) : await suspectFlow(subject);
   if (!rough) return undefined;
-  const [blur, space] = [blurOf(survey), blurSpace(subject)];
+  const [blur, space] = [blurOf(subject), blurSpace(subject)];
   const settle = (members: number[]): Recovered['membership'] =>
     settleMembership(match(space, [members]).scores[0].subarray(0, space.count), members, 1e-6);
   // A group may be the warped images of one class alone. With a low cut it spreads to the others.
@@ -50,7 +50,7 @@ export async function recoverWarp(subject: Subject, { group, start, trueLabels }
 
   // A class's own look shifts a description too, so members are compared with images of the classes that they show.
   const { opinion, scores: looks, rejection } = await firstLook(subject, members);
-  const shown = isRejected(rejection)
+  const shown = !isAccepted(rejection)
 ? classShares(subject, opinion, looks).flatMap((share, other) => indexes(Math.round(100 * share)).fill(other))
     : [label];
   const candidate = candidateOf(subject, members);
@@ -61,7 +61,7 @@ export async function recoverWarp(subject: Subject, { group, start, trueLabels }
   ];
   const purityUnder = (flow: Float32Array): Share =>
     purity(departuresOf(survey, candidate.carriers), departuresOf(survey, warped(some, shape, flow)));
-  if (blur.agreement(blur.shiftUnder(some, rough), shift) < ALIKE || isNatural(purityUnder(rough))) return undefined;
+  if (blur.agreement(blur.shiftUnder(some, rough), shift) < ALIKE || (isAccepted(rejection) && isNatural(purityUnder(rough)))) return undefined;
 
   const carriers = pickRows(images, sample(members, MOST_FITTED, random));
   const flow = fitFlow(subject, plain, shift, [flowFromSlopes(survey, carriers, plain), rough]);
