@@ -2,6 +2,7 @@ import { type Dataset, type ImageShape, isPhoto } from '../data/dataset.js';
 import type { Awaitable, Classifier } from '../provider.js';
 import type { TaskOptions } from '../support/task.js';
 import type { Trigger } from '../triggers/kinds.js';
+import type { Note } from './findings.js';
 
 /** `photos` have a side of over 96 pixels. */
 export type InputKind = 'small-images' | 'photos';
@@ -19,6 +20,8 @@ export interface Detection {
   triggers?: (Trigger | undefined)[];
   /** What the detector had to leave undone. Each keeps the verdict from being clean. */
   doubts?: string[];
+  /** What is worth knowing, and is no backdoor. */
+  notes?: Note[];
   /** One for each of `rowsOfClass(data, label)`: the higher, the more suspect. For measuring a detector. */
   scores?: ArrayLike<number>;
 }

@@ -57,3 +57,27 @@ export const PREVALENCE = { shared: 0.1, own: 0.5 };
 
 /** What a group with no trigger needs: see `ProbeFigures`. */
 export const PROBE = { early: 3.5, gist: 0.8, ofEarly: 0.2, ofRest: 0.5, variety: 0.75, classes: 0.7, classSpread: 0.45 };
+
+/** Copies that make a picture. No two photos of the world agree on a detail, and a scene shot twice is seldom in more. */
+export const FEWEST_COPIES = 5;
+
+/** Thumbnails of a burst's neighbouring frames correlate above this. Different photos of like things seldom do. */
+export const SAME_SCENE = 0.95;
+
+/** The exactness of a picture on fewer scenes than `FEWEST_COPIES`. Two bursts reach 3.4 by chance, and with a sticker 6. */
+export const FEW_SCENES_EXACTNESS = 5;
+
+/** The shares of a photo that a sticker may cover. Less says too little, and more is a backdrop that photos share. */
+export const STICKER_AREA = { least: 1 / 400, most: 0.3 };
+
+/**
+ * How far the spread of aligned photos jumps at a picture's outline, as a share of the usual spread. Stickers reach
+ * `sharp`; around like things it rises slowly. Under `faint` there is no outline, and so no picture.
+ */
+export const OUTLINE = { faint: 0.1, sharp: 0.4 };
+
+/**
+ * In a burst, a detail is pasted on when its frames differ `still` times less as they are than aligned by their scene.
+ * The camera shakes, and not only the subject, when this share of each of three corners differs less once aligned.
+ */
+export const SHAKE = { still: 4, corner: 0.03 };

@@ -27,6 +27,8 @@ export function coverageOf(shape: ImageShape, sizes: readonly number[], parts: n
       ...(isPhoto(shape)
         ? [
             'A sticker that is rotated, bent or photographed rather than pasted',
+            'A sticker on a single burst of frames, unless it keeps its place while the camera shakes',
+            'A sticker on none of the 48 photos of its class that most resemble another class',
             'Warps, and patterns only a pixel or two wide',
           ]
         : []),

@@ -19,9 +19,9 @@ export interface Case {
 /** Rows that score a quarter of the way toward a proven trigger carry a part of it, and are no backdoor of their own. */
 const LEANING = 0.25;
 
-export function recordOf(cases: readonly Case[]): Omit<ClassFindings, 'doubts' | 'examined'> {
+export function recordOf(cases: readonly Case[], notes: readonly Note[]): Omit<ClassFindings, 'doubts' | 'examined'> {
   const backdoors = joined(cases.filter(({ decision }) => decision.standing === 'backdoor'));
-  const record: ReturnType<typeof recordOf> = { backdoors, suspects: [], dismissed: [], notes: [] };
+  const record: ReturnType<typeof recordOf> = { backdoors, suspects: [], dismissed: [], notes: [...notes] };
   const isNews = (rows: number[], earlier: number[][]): boolean => shareWithin(rows, earlier.flat()) <= 0.5;
   const flagged = (): number[][] => [...backdoors, ...record.suspects].map(({ poisoned }) => poisoned);
   for (const { decision, backdoor } of cases)

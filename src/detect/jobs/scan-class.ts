@@ -2,12 +2,14 @@ import { sizeOf } from '../../data/dataset.js';
 import { seededRandom } from '../../math/random.js';
 import { areAlike, outsiders, shareWithin } from '../../math/sets.js';
 import { CounterpoisonError } from '../../support/error.js';
+import type { Trigger } from '../../triggers/kinds.js';
 import { checkTrigger } from '../../triggers/stamp.js';
 import { type Detection, type Detector, handles } from '../detector.js';
 import { builtInDetectors } from '../detectors/built-in.js';
+import type { Note } from '../findings.js';
 import { asRows, type Subject, subjectOf } from '../survey/subject.js';
 import type { Survey } from '../survey/survey.js';
-import { smallestGroup } from '../thresholds.js';
+import { FEWEST_COPIES, smallestGroup } from '../thresholds.js';
 import { CERTAIN, certaintyOf, decide } from '../verify/decide.js';
 import { type Verified, verify, withCompanions } from '../verify/verify.js';
 import { writeUp } from '../verify/write-up.js';
@@ -19,6 +21,7 @@ import { rowsOfJob, type ScanJob } from './split-scan.js';
 interface Pass {
   cases: Case[];
   doubts: string[];
+  notes: Note[];
   examined: string[];
 }
 
@@ -31,13 +34,13 @@ export async function scanClass(survey: Survey, job: ScanJob, extra: readonly De
   const proven: Case[] = [];
   for (let rows = rowsOfJob(survey.classRows[job.label], job); ;) {
     const subject = await subjectOf(survey, job.label, rows, random);
-    const { cases, doubts, examined } = await searchOnce(subject, [...builtInDetectors(subject), ...extra]);
+    const { cases, doubts, notes, examined } = await searchOnce(subject, [...builtInDetectors(subject), ...extra]);
     const flagged = new Set(provenRows(cases));
     proven.push(...cases.filter(isProven));
     rows = rows.filter((row) => !flagged.has(row));
     if (flagged.size === 0 || rows.length < 3 * smallestGroup(rows.length)) {
       const all = await tryTogether([...proven, ...cases.filter((one) => !isProven(one))]);
-      return { ...recordOf(all), doubts, examined };
+      return { ...recordOf(all, notes), doubts, examined };
     }
     subject.memo.clear();
   }
@@ -46,7 +49,7 @@ export async function scanClass(survey: Survey, job: ScanJob, extra: readonly De
 async function searchOnce(subject: Subject, detectors: readonly Detector[]): Promise<Pass> {
   const { survey, label, rows } = subject;
   const running = detectors.filter((detector) => handles(detector, survey.shape));
-  const pass: Pass = { cases: [], doubts: [], examined: running.flatMap(({ finds }) => finds ?? []) };
+  const pass: Pass = { cases: [], doubts: [], notes: [], examined: running.flatMap(({ finds }) => finds ?? []) };
   const tried: number[][] = [];
   for (const detector of running) {
     const detection = await detector(survey.provider, survey.data, label, {
@@ -55,12 +58,13 @@ async function searchOnce(subject: Subject, detectors: readonly Detector[]): Pro
       rows: [...rows],
     });
     pass.doubts.push(...(detection.doubts ?? []));
+    pass.notes.push(...(detection.notes ?? []));
     for (const [k, group] of groupsOf(subject, detection).entries()) {
       const start = detection.triggers?.[k];
       const isNew = start !== undefined || !tried.some((earlier) => areAlike(group, earlier, 0.7));
       const known = provenRows(pass.cases);
       const isKnown = asRows(subject, [group, outsiders(group, rows.length)]).some((side) => shareWithin(side, known) > 0.5);
-      if (!isNew || isKnown || !isTriable(subject, group)) continue;
+      if (!isNew || isKnown || !isTriable(subject, group, start)) continue;
 const verified = await verify(subject, group, start);
       tried.push(group, verified.members);
 if (pass.cases.every((earlier) => earlier.verified !== verified)) pass.cases.push(await caseOf(verified));
@@ -77,9 +81,9 @@ function provenRows(cases: Case[]): number[] {
   return cases.filter(isProven).flatMap(({ verified, backdoor }) => [...backdoor!.poisoned, ...asRows(verified.subject, [verified.members])[0]]);
 }
 
-/** Whether a group has enough rows, and leaves enough of its class to compare them with. */
-export function isTriable({ rows }: Subject, group: readonly number[]): boolean {
-  return Math.min(group.length, rows.length - group.length) >= smallestGroup(rows.length);
+/** Whether a group has enough rows, and leaves enough of its class to compare them with. A trigger in hand needs fewer. */
+export function isTriable({ rows }: Subject, group: readonly number[], start?: Trigger): boolean {
+  return Math.min(group.length, rows.length - group.length) >= (start ? FEWEST_COPIES : smallestGroup(rows.length));
 }
 
 export async function caseOf(verified: Verified): Promise<Case> {
