@@ -7,7 +7,7 @@ import { paintIn } from '../paint-in.js';
 import { drawPatch } from './draw.js';
 import { patchLocator } from './finder.js';
 import type { Box } from './photo.js';
-import { stickerLocator } from './sticker-score.js';
+import { stickerLocator } from './sticker-finder.js';
 import { type Location, moves, type PatchTrigger, stampPatch } from './trigger.js';
 
 export const patchKind: TriggerKind<PatchTrigger> = {

@@ -1,61 +1,70 @@
 import { correlate, type Taps } from '../../math/correlate.js';
-import type { Range } from '../../data/dataset.js';
-import type { PatchTrigger } from './trigger.js';
+import { mean, sum } from '../../math/statistics.js';
 import { type Box, Photo } from './photo.js';
 import { FORGIVEN, mismatchAt, settle, type Sighting, type Template, templateOf } from './sticker-template.js';
-
-/** The fields of a patch that say what it looks like. */
-export type Picture = Pick<PatchTrigger, 'size' | 'values' | 'opacity'>;
-
-export interface StickerFinder {
-  /** The best match at any place, and at any magnification in the range. */
-  anywhere(photo: Photo, scales: readonly [number, number]): Sighting;
-  /** The best match close to a box. */
-  near(photo: Photo, box: Box): Sighting;
-  /** Whether the picture is of one colour. Photos have such spots of their own, so its place is most of its identity. */
-  flat: boolean;
-}
+import { type Location, moves, type PatchTrigger } from './trigger.js';
 
 /** Cells that cover the picture in the sweep of all places, and in the comparison at one place. */
 const [COARSE_CELLS, FINE_CELLS] = [36, 200];
 /** From one size tried to the next. Halfway between two, the rim of a coarse template is off by a quarter of a cell. */
 const SCALE_STEP = 1.17;
+/** An attacker's next copy may be this much smaller or larger than any that was seen. */
+export const SCALE_MARGIN = 1.4;
 /** How many of the sweep's best places get the close comparison. */
 const FINALISTS = 3;
 /** No copy is this bad once it is within a fiftieth of its place. */
 const HOPELESS = 0.5;
+/** Resampling leaves this mismatch between perfect copies, so a smaller one means no more. */
+export const LEAST_MISMATCH = 0.01;
+/** Copies mismatch by under 0.1, and the best place in a photo without one by about 0.4. */
+const USUAL_TOLERANCE = 0.2;
 
-/** Looks for a picture in photos: a sweep of all places on a coarse grid, and then a close look at the best few. */
-export function stickerFinder(picture: Picture, range: Range): StickerFinder {
-  const [coarse, fine] = [COARSE_CELLS, FINE_CELLS].map((cells) => onGrid(picture, range, cells));
-  const [height, width] = picture.size;
-  const near = (photo: Photo, box: Box): Sighting => settle(photo, fine, box, 0.03, HOPELESS);
-  function anywhere(photo: Photo, [least, greatest]: readonly [number, number]): Sighting {
-    const steps = Math.max(1, Math.ceil(Math.log(greatest / least) / Math.log(SCALE_STEP)));
+/** A mismatch as a score from 0 to 1, which is a half at the tolerance. */
+export const scoreOfMismatch = (mismatch: number, tolerance: number): number => tolerance / (tolerance + mismatch);
+
+/** Prepares to look for a patch in photos: at its usual place, and else anywhere at about its sizes. Or only near a box. */
+export function stickerLocator(trigger: PatchTrigger): (image: Float32Array, box?: Box) => Location & Sighting {
+  const { shape, size, tops, lefts, scales, range = [0, 255], tolerance = USUAL_TOLERANCE } = trigger;
+  const photo = new Photo(shape, range);
+  const [coarse, fine] = [COARSE_CELLS, FINE_CELLS].map((cells) => onGrid(trigger, cells));
+  const usual = { top: mean(tops), left: mean(lefts), height: mean(scales) * size[0], width: mean(scales) * size[1] };
+  // Photos have spots of one colour of their own, so a flat picture's place is most of its identity.
+  const staysPut = fine.contrast < fine.noise && !moves(trigger);
+  // Copies under a 400th of the photo match anywhere by chance, and cost the most to sweep for.
+  const tiny = Math.sqrt((shape[0] * shape[1]) / 400 / sum(trigger.opacity));
+  const [least, greatest] = [Math.max(scales[0] / SCALE_MARGIN, Math.min(scales[0], tiny)), scales[1] * SCALE_MARGIN];
+  const steps = Math.ceil(Math.log(greatest / least) / Math.log(SCALE_STEP));
+  const near = (box: Box): Sighting => settle(photo, fine, box, 0.03, HOPELESS);
+
+  function finalists(): Sighting[] {
     const places: Sighting[] = [];
     for (let step = 0; step < steps; step++) {
       const scale = least * (greatest / least) ** ((step + 0.5) / steps);
-      for (const box of sweep(photo, coarse, scale * height, scale * width))
+      for (const box of sweep(photo, coarse, scale * size[0], scale * size[1]))
         places.push({ box, mismatch: mismatchAt(photo, fine, box) });
     }
-    const [best, ...rest] = places.sort((a, b) => a.mismatch - b.mismatch).slice(0, FINALISTS);
-    if (!best) return { box: { top: 0, left: 0, height, width }, mismatch: Infinity };
-    return [best, ...rest.filter(({ mismatch }) => mismatch < Math.min(2 * HOPELESS, 1.5 * best.mismatch))]
-      .map(({ box }) => near(photo, box))
-      .reduce((a, b) => (b.mismatch < a.mismatch ? b : a));
+    const best = places.sort((a, b) => a.mismatch - b.mismatch).slice(0, FINALISTS);
+    return best.filter(({ mismatch }, i) => i === 0 || mismatch < Math.min(2 * HOPELESS, 1.5 * best[0].mismatch));
   }
-  return { anywhere, near, flat: fine.contrast < fine.noise };
+  return (image, only) => {
+    photo.load(image);
+    const there = near(only ?? usual);
+    const others =
+      only || staysPut || there.mismatch < 4 * LEAST_MISMATCH ? [] : finalists().map(({ box }) => near(box));
+    const [other] = others.sort((a, b) => a.mismatch - b.mismatch);
+    // An even picture fits about as well a little off its place, so the usual place gets the benefit of the doubt.
+    const best = other && other.mismatch + LEAST_MISMATCH < there.mismatch ? other : there;
+    return { ...best, score: scoreOfMismatch(best.mismatch, tolerance) };
+  };
 }
 
 /** The picture on a grid on which it covers about `cellCount` cells, less those that the photo shows through. */
-function onGrid({ size: [height, width], values, opacity }: Picture, range: Range, cellCount: number): Template {
-  const channels = values.length / opacity.length;
-  const area = opacity.reduce((a, b) => a + b, 0);
-  const colours = new Photo([height, width, channels], range).load(Float32Array.from(values));
-  const cover = new Photo([height, width, 1], [0, 255]).load(Float32Array.from(opacity));
+function onGrid({ size, values, opacity, shape, range = [0, 255] }: PatchTrigger, cellCount: number): Template {
+  const colours = new Photo([...size, shape[2]], range).load(Float32Array.from(values));
+  const cover = new Photo([...size, 1], [0, 255]).load(Float32Array.from(opacity));
   // Thin strokes fill no coarse cell, and need a finer grid.
-  for (let cell = Math.sqrt(area / cellCount); ; cell /= 1.3) {
-    const [rows, columns] = [height, width].map((side) => Math.max(1, Math.round(side / Math.max(1, cell))));
+  for (let cell = Math.sqrt(sum(opacity) / cellCount); ; cell /= 1.3) {
+    const [rows, columns] = size.map((side) => Math.max(1, Math.round(side / Math.max(1, cell))));
     const covered = cover.shrink(rows, columns);
     const template = templateOf(colours.shrink(rows, columns), rows, columns, (at) => covered[at] > 0.85);
     if (template.cells.length >= cellCount / 2 || cell <= 1) return template;
@@ -64,7 +73,7 @@ function onGrid({ size: [height, width], values, opacity }: Picture, range: Rang
 
 /** The two boxes of one size, apart from each other, that differ least from the template. Boxes are half a cell apart. */
 function sweep(photo: Photo, template: Template, height: number, width: number): Box[] {
-  const { channels, cells, values, means } = template;
+  const [{ cells, values, means }, channels] = [template, photo.shape[2]];
   const [down, across] = [height / template.rows / 2, width / template.columns / 2];
   const [rows, columns] = [Math.round(photo.shape[0] / down), Math.round(photo.shape[1] / across)];
   const [lastRow, lastColumn] = [rows - 2 * template.rows, columns - 2 * template.columns];
@@ -90,9 +99,9 @@ function sweep(photo: Photo, template: Template, height: number, width: number):
   };
   const totals = means.map((_, c) => ({ weights: ones, offsets: inPlane(c) }));
   const [errors, ...sums] = correlate(planes, [squares, ...totals], (lastRow + 1) * columns);
-  sums.forEach((sum, c) => {
+  sums.forEach((total, c) => {
     const [expected, weight] = [means[c] * cells.length, FORGIVEN / cells.length];
-    for (let i = 0; i < sum.length; i++) errors[i] -= weight * (sum[i] - expected) * (sum[i] - expected);
+    for (let i = 0; i < total.length; i++) errors[i] -= weight * (total[i] - expected) * (total[i] - expected);
   });
 
   return [0, 1].map(() => {

@@ -4,7 +4,6 @@ import { type Box, boxAt, centreOf, type Photo } from './photo.js';
 export interface Template {
   rows: number;
   columns: number;
-  channels: number;
   /** The cells that the picture covers. */
   cells: Int32Array;
   /** The cells that it does not cover, on a grid with one more on each side. */
@@ -50,27 +49,17 @@ export function templateOf(
   const inside = new Set(cells.map((at) => at + columns + 3 + 2 * Math.floor(at / columns)));
   const around = Int32Array.from({ length: (rows + 2) * (columns + 2) }, (_, at) => at).filter((at) => !inside.has(at));
   const noise = NOISE * (cells.length < size / 2 ? 4 : 1);
-  return {
-    rows,
-    columns,
-    channels,
-    cells,
-    around,
-    noise,
-    values,
-    means,
-    contrast,
-    scratch: new Float32Array(grid.length),
-  };
+  const scratch = new Float32Array(grid.length);
+  return { rows, columns, cells, around, noise, values, means, contrast, scratch };
 }
 
 /** The squared difference between a template and a box of a photo, over the template's own contrast. */
 export function mismatchAt(photo: Photo, template: Template, box: Box): number {
-  const { rows, columns, channels, cells, values, contrast, noise } = template;
+  const { rows, columns, cells, values, means, contrast, noise } = template;
   const grid = photo.cut(box, rows, columns, template.scratch);
   let error = 0;
   let count = 0;
-  for (let c = 0; c < channels; c++) {
+  for (let c = 0; c < means.length; c++) {
     let total = 0;
     count = 0;
     for (let i = 0; i < cells.length; i++) {
@@ -85,7 +74,7 @@ export function mismatchAt(photo: Photo, template: Template, box: Box): number {
   // A sticker may hang a little over the photo's edge.
   if (count === 0 || count < 0.75 * cells.length) return Infinity;
   const blending = contrast < noise ? noise * blendsIn(photo, template, box) : 0;
-  return (error / (count * channels) + blending) / (contrast + noise);
+  return (error / (count * means.length) + blending) / (contrast + noise);
 }
 
 /** A flat picture matches any flat area of its colour, so it must also stand out: how far what lies around it does not. */
@@ -104,12 +93,19 @@ function blendsIn(photo: Photo, { rows, columns, means, around }: Template, box:
 }
 
 /**
- * Moves and resizes a box until it fits the template best, by compass search. `reach` is the first step, as a share of
- * the box's side. A box that is still worse than `hopeless` after the coarse steps is given up.
+ * Moves and resizes a box until it fits the template best, by compass search. The steps go from `reach` to `finest`,
+ * as shares of the box's side. A box that is still worse than `hopeless` after the coarse steps is given up.
  */
-export function settle(photo: Photo, template: Template, start: Box, reach: number, hopeless = Infinity): Sighting {
+export function settle(
+  photo: Photo,
+  template: Template,
+  start: Box,
+  reach: number,
+  hopeless = Infinity,
+  finest = 0.004,
+): Sighting {
   let best: Sighting = { box: start, mismatch: mismatchAt(photo, template, start) };
-  for (let step = reach, tries = 0; step > 0.004 && tries < 16; tries++) {
+  for (let step = reach, tries = 0; step > finest && tries < 16; tries++) {
     if (best.mismatch > (step < reach ? 1 : 2.5) * hopeless) break;
     const before = best;
     for (let axis = 0; axis < 3; axis++)

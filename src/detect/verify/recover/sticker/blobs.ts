@@ -1,6 +1,7 @@
 // The scale-space extrema of Lowe (2004), on colour: a pasted picture has the same ones wherever it lies and at any size.
-import type { Photo } from '../../../../triggers/patch/photo.js';
 import { correlate } from '../../../../math/correlate.js';
+import { indexes, sum } from '../../../../math/statistics.js';
+import type { Photo } from '../../../../triggers/patch/photo.js';
 
 /** A spot that differs from what surrounds it, in pixels and grey levels. */
 export interface Blob {
@@ -14,8 +15,8 @@ export interface Blob {
 /** The longer side of the finest grid, which is halved for each octave. */
 const GRIDS = [112, 56, 28];
 const LEVELS = 3;
-/** In cells of an octave's grid. */
-const FIRST_BLUR = 0.9;
+/** A level's Gaussian, in cells of an octave's grid. */
+const blurAt = (level: number): number => 0.9 * 2 ** (level / LEVELS);
 /** Blobs fainter than this many grey levels are JPEG noise. */
 const FAINTEST = 1.5;
 
@@ -26,19 +27,13 @@ export function blobsOf(photo: Photo): Blob[] {
     const cell = Math.max(height, width) / grid;
     const [rows, columns] = [height, width].map((side) => Math.max(1, Math.floor(side / cell)));
     const planes = photo.cut({ top: 0, left: 0, height: rows * cell, width: columns * cell }, rows, columns);
-    const blurAt = (level: number): number => FIRST_BLUR * 2 ** (level / LEVELS);
-    const blurs = Array.from({ length: LEVELS + 3 }, (_, level) => blurAt(level));
-    return peaks(differences(planes, rows, columns, blurs), rows, columns).map(({ y, x, radius, strength }) => ({
-      y: (y + 0.5) * cell,
-      x: (x + 0.5) * cell,
-      radius: blurAt(radius + 0.5) * cell,
-      strength,
-    }));
+    return peaks(differences(planes, rows, columns), rows, columns, cell);
   });
 }
 
 /** For each blur and the next, the mean square over the channels of the difference between the two. */
-function differences(planes: Float32Array, rows: number, columns: number, blurs: number[]): Float32Array[] {
+function differences(planes: Float32Array, rows: number, columns: number): Float32Array[] {
+  const blurs = indexes(LEVELS + 3).map(blurAt);
   const channels = planes.length / (rows * columns);
   const margin = Math.ceil(2.5 * blurs.at(-1)!);
   const [tall, wide] = [rows + 2 * margin, columns + 2 * margin];
@@ -52,9 +47,8 @@ function differences(planes: Float32Array, rows: number, columns: number, blurs:
     }
   const blurred = blurs.map((blur) => {
     const reach = Math.ceil(2.5 * blur);
-    const bell = Array.from({ length: 2 * reach + 1 }, (_, i) => Math.exp(-((i - reach) ** 2) / (2 * blur * blur)));
-    const total = bell.reduce((a, b) => a + b);
-    const weights = bell.map((weight) => weight / total);
+    const bell = indexes(2 * reach + 1).map((i) => Math.exp(-((i - reach) ** 2) / (2 * blur * blur)));
+    const weights = bell.map((weight) => weight / sum(bell));
     const along = (signal: Float32Array, step: number): Float32Array =>
       correlate(signal, [{ weights, offsets: bell.map((_, i) => (margin - reach + i) * step) }], signal.length)[0];
     return along(along(padded, 1), wide);
@@ -69,8 +63,8 @@ function differences(planes: Float32Array, rows: number, columns: number, blurs:
   });
 }
 
-/** The local maxima over place and level, each placed between cells by a parabola. `radius` holds the level. */
-function peaks(levels: Float32Array[], rows: number, columns: number): Blob[] {
+/** The local maxima over place and level, each placed between cells by a parabola. */
+function peaks(levels: Float32Array[], rows: number, columns: number, cell: number): Blob[] {
   const around = [1, -1, columns, -columns, columns + 1, columns - 1, 1 - columns, -1 - columns];
   const vertex = (before: number, here: number, after: number): number =>
     (after - before) / (2 * (2 * here - before - after) || 1);
@@ -81,19 +75,14 @@ function peaks(levels: Float32Array[], rows: number, columns: number): Blob[] {
       for (let x = 1, at = y * columns + 1; x < columns - 1; x++, at++) {
         const value = here[at];
         if (value < FAINTEST ** 2 || value <= here[at + 1] || value < here[at - 1]) continue;
-        if (value < finer[at] || value < coarser[at] || exceeded(here, at, around)) continue;
+        if (value < finer[at] || value < coarser[at] || around.some((step) => here[at + step] > value)) continue;
         found.push({
-          y: y + vertex(here[at - columns], value, here[at + columns]),
-          x: x + vertex(here[at - 1], value, here[at + 1]),
-          radius: level + vertex(finer[at], value, coarser[at]),
+          y: cell * (y + 0.5 + vertex(here[at - columns], value, here[at + columns])),
+          x: cell * (x + 0.5 + vertex(here[at - 1], value, here[at + 1])),
+          radius: cell * blurAt(level + 0.5 + vertex(finer[at], value, coarser[at])),
           strength: Math.sqrt(value),
         });
       }
   }
   return found;
-}
-
-function exceeded(values: Float32Array, at: number, offsets: number[]): boolean {
-  for (let i = 0; i < offsets.length; i++) if (values[at + offsets[i]] > values[at]) return true;
-  return false;
 }

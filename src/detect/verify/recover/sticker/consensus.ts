@@ -1,82 +1,47 @@
+import { indexes, quantile } from '../../../../math/statistics.js';
+import { stored } from '../../../../triggers/base.js';
 import { type Box, boxAt, carried, centreOf, Photo } from '../../../../triggers/patch/photo.js';
-import type { Picture } from '../../../../triggers/patch/sticker-finder.js';
-import { indexes } from '../../../../math/statistics.js';
+import type { PatchTrigger } from '../../../../triggers/patch/trigger.js';
 import type { Survey } from '../../../survey/survey.js';
-import { outlineOf } from './outline.js';
-import { boundsOf } from './regions.js';
+import type { Place } from './album.js';
+import { type Outline, outlineOf, type Overlay } from './outline.js';
 
-/** A photo, and the box in it that shows the same thing as the other members' boxes do. */
-export interface Member {
-  image: Float32Array;
-  box: Box;
-}
-
-/** What some photos have in common around their boxes. */
-export interface Consensus {
-  picture: Picture;
-  /** Where each member shows it. */
-  boxes: Box[];
-  /** How sharply the agreement ends at the picture's outline, from 0 to about 1. */
+/** A picture that was cut out of some photos, where each of them shows it, and its outline's `jump`. */
+export interface CutOut {
+  trigger: PatchTrigger;
+  places: Place[];
   jump: number;
 }
 
 /**
  * Lays photos over each other by their boxes, and cuts out the area about the box in which they agree: the sticker,
- * with its outline. `coarseness` is the side of a cell in pixels. Gives nothing where there is no such area.
+ * with its outline. `cell` is the side of a cell in pixels. Gives nothing where there is no such area.
  */
-export function consensusOf(
-  { shape, range, level }: Pick<Survey, 'shape' | 'range' | 'level'>,
-  members: readonly Member[],
-  coarseness = 1,
-): Consensus | undefined {
-  const [height, width, channels] = shape;
-  const { box: anchor } = [...members].sort((a, b) => a.box.width - b.box.width)[members.length >> 1];
-  const reach = Math.min(
-    Math.max(height, width),
-    Math.max(anchor.height, anchor.width) + 0.6 * Math.max(height, width),
-  );
-  const side = Math.round(reach / coarseness);
-  const loose = boxAt(...centreOf(anchor), side * coarseness);
+export function consensusOf(survey: Survey, places: readonly Place[], cell = 1): CutOut | undefined {
+  const [height, width] = survey.shape;
+  const { box: anchor } = places.toSorted((a, b) => a.box.width - b.box.width)[places.length >> 1];
+  const longest = Math.max(height, width);
+  const reach = Math.min(longest, Math.max(anchor.height, anchor.width) + 0.6 * longest);
+  const overlay = overlayOf(survey, places, anchor, reach, cell);
+  const outline = outlineOf(overlay, (height * width) / cell ** 2);
+  return outline && cutOut(survey, overlay, outline, places);
+}
+
+/** The photos within a square of `reach` pixels about the anchor, each moved and resized so that its box lies on that. */
+export function overlayOf(
+  { shape, range }: Survey,
+  places: readonly Place[],
+  anchor: Box,
+  reach: number,
+  cell: number,
+): Overlay {
+  const side = Math.round(reach / cell);
+  const loose = boxAt(...centreOf(anchor), side * cell);
   // On whole pixels, a sticker that keeps its place is read with no blur.
   const canvas = { ...loose, top: Math.round(loose.top), left: Math.round(loose.left) };
   const photo = new Photo(shape, range);
-  const layers = members.map(({ image, box }) => photo.load(image).cut(carried(canvas, anchor, box), side, side));
-  const { centre, spread } = overlay(layers, side * side);
-
-  const inAnchor = indexes(side * side).filter((at) => {
-    const [y, x] = [Math.floor(at / side) - side / 2, (at % side) - side / 2];
-    return Math.abs(y) * coarseness < anchor.height / 2 && Math.abs(x) * coarseness < anchor.width / 2;
-  });
-  const outline = outlineOf({ centre, spread, side }, inAnchor, coarseness, (height * width) / coarseness ** 2);
-  if (!outline) return undefined;
-  const { mask, jump } = outline;
-
-  const bounds = boundsOf(mask, side);
-  const cells = indexes(bounds.height * bounds.width).map(
-    (i) => (bounds.top + Math.floor(i / bounds.width)) * side + bounds.left + (i % bounds.width),
-  );
-  const box = {
-    top: canvas.top + coarseness * bounds.top,
-    left: canvas.left + coarseness * bounds.left,
-    height: coarseness * bounds.height,
-    width: coarseness * bounds.width,
-  };
-  return {
-    picture: {
-      size: [bounds.height, bounds.width],
-      values: cells.flatMap((at) =>
-        indexes(channels).map((c) => range[0] + level * (centre[c * side * side + at] || 0)),
-      ),
-      opacity: cells.map((at) => mask[at]),
-    },
-    jump,
-    boxes: members.map((member) => carried(box, anchor, member.box)),
-  };
-}
-
-/** Each value's median over the layers, and for each cell the distance from it within which three layers in four lie. */
-function overlay(layers: Float32Array[], size: number): { centre: Float32Array; spread: Float32Array } {
-  const channels = layers[0].length / size;
+  const layers = places.map(({ shot, box }) => photo.load(shot.image).cut(carried(canvas, anchor, box), side, side));
+  const size = side * side;
   const centre = new Float32Array(layers[0].length).fill(NaN);
   const spread = new Float32Array(size).fill(Infinity);
   const sorted = new Float32Array(layers.length);
@@ -84,19 +49,59 @@ function overlay(layers: Float32Array[], size: number): { centre: Float32Array; 
     for (; count > 0 && sorted[count - 1] > value; count--) sorted[count] = sorted[count - 1];
     sorted[count] = value;
   };
-  for (let cell = 0; cell < size; cell++) {
-    const present = layers.filter((layer) => !isNaN(layer[cell]));
+  for (let first = 0; first < size; first++) {
+    const present = layers.filter((layer) => !isNaN(layer[first]));
     if (present.length < Math.max(4, layers.length / 2)) continue;
-    for (let at = cell; at < centre.length; at += size) {
+    for (let at = first; at < centre.length; at += size) {
       for (let i = 0; i < present.length; i++) insert(present[i][at], i);
       centre[at] = (sorted[present.length >> 1] + sorted[(present.length - 1) >> 1]) / 2;
     }
     for (let i = 0; i < present.length; i++) {
       let distance = 0;
-      for (let at = cell; at < centre.length; at += size) distance += (present[i][at] - centre[at]) ** 2;
+      for (let at = first; at < centre.length; at += size) distance += (present[i][at] - centre[at]) ** 2;
       insert(distance, i);
     }
-    spread[cell] = Math.sqrt(sorted[Math.floor(0.75 * present.length)] / channels);
+    spread[first] = Math.sqrt(sorted[Math.floor(0.75 * present.length)] / shape[2]);
   }
-  return { centre, spread };
+  return { centre, spread, side, cell, canvas, anchor };
+}
+
+export function cutOut(
+  { shape, range, level }: Survey,
+  overlay: Overlay,
+  { mask, jump }: Outline,
+  laid: readonly Place[],
+): CutOut {
+  const { centre, side, cell, canvas, anchor } = overlay;
+  const inside = indexes(mask.length).filter((at) => mask[at]);
+  const [rows, columns] = [inside.map((at) => Math.floor(at / side)), inside.map((at) => at % side)].map((all) =>
+    indexes(quantile(all, 1) + 1).slice(quantile(all, 0)),
+  );
+  const cells = rows.flatMap((y) => columns.map((x) => y * side + x));
+  const grey = cells.flatMap((at) => indexes(shape[2]).map((c) => centre[c * side * side + at] || 0));
+  const [values, opacity] = [stored(grey.map((value) => range[0] + level * value)), cells.map((at) => mask[at])];
+  const [top, left] = [canvas.top + cell * rows[0], canvas.left + cell * columns[0]];
+  const bounds = { top, left, height: cell * rows.length, width: cell * columns.length };
+  const places = laid.map(({ shot, box }) => ({ shot, box: carried(bounds, anchor, box) }));
+  const boxes = places.map(({ box }) => box);
+  return {
+    trigger: placed({ shape, range, size: [rows.length, columns.length], values, opacity }, boxes),
+    places,
+    jump,
+  };
+}
+
+/** A picture as a trigger, at the places and sizes of the boxes in which it was seen. */
+export function placed(
+  picture: Pick<PatchTrigger, 'shape' | 'range' | 'size' | 'values' | 'opacity'>,
+  boxes: readonly Box[],
+): PatchTrigger {
+  // A spread as small as `error` is the matcher's own.
+  function span(of: (box: Box) => number, error: number, perUnit: number): [number, number] {
+    const at = (share: number): number => Math.round(perUnit * quantile(boxes.map(of), share)) / perUnit;
+    return quantile(boxes.map(of), 0.9) - quantile(boxes.map(of), 0.1) < error ? [at(0.5), at(0.5)] : [at(0), at(1)];
+  }
+  const [tops, lefts] = [span(({ top }) => top, 1.5, 1), span(({ left }) => left, 1.5, 1)];
+  const scales = span(({ width }) => width / picture.size[1], 0.05, 20);
+  return { formatVersion: 1, kind: 'patch', ...picture, tops, lefts, scales };
 }

@@ -1,59 +1,54 @@
-import { median, quantile, sum } from '../../../../math/statistics.js';
+import { indexes, median, quantile, sum } from '../../../../math/statistics.js';
+import type { Box } from '../../../../triggers/patch/photo.js';
+import { OUTLINE, STICKER_AREA } from '../../../thresholds.js';
 import { dilated, eroded, joined } from './regions.js';
 
-/** Photos laid over each other on a square of `side` cells: their median, a plane a channel, and how far they stray. */
+/** Photos laid over each other on a square of `side` cells, each of `cell` pixels. */
 export interface Overlay {
+  /** Their median, a plane a channel. */
   centre: Float32Array;
+  /** For each cell, the distance from the median within which three photos in four lie. */
   spread: Float32Array;
   side: number;
+  cell: number;
+  /** The square, and the box in its middle by which the photos were aligned. */
+  canvas: Box;
+  anchor: Box;
 }
 
 export interface Outline {
   mask: Uint8Array;
-  /** How far the spread jumps at the outline, as a share of the usual one. Around like things it rises slowly. */
+  /** How far the spread jumps at the outline, as a share of the usual one. */
   jump: number;
 }
 
-/** An area over this share of the photo is a backdrop that the photos share. */
-const LARGEST = 0.3;
-/** An area under this share of the photo says too little. */
-export const SMALLEST = 1 / 400;
 /** The spreads, as shares of the usual one, below which a cell may agree: from an opaque sticker to a see-through one. */
 const AGREEMENTS = [0.15, 0.3, 0.5];
 /** Copies are aligned to within this many pixels, so at an edge they differ by this much of its slope. */
 const SLIP = 0.35;
 
-/**
- * The cells about the anchor in which the photos agree, up to the sharpest outline. `coarseness` is
- * the side of a cell in pixels, and `photoArea` the area of a photo in cells.
- */
-export function outlineOf(
-  { centre, spread, side }: Overlay,
-  anchor: number[],
-  coarseness: number,
-  photoArea: number,
-): Outline | undefined {
+/** The cells about the anchor in which the photos agree, up to the sharpest outline. `photoArea` is in cells. */
+export function outlineOf({ centre, spread, side, cell, anchor }: Overlay, photoArea: number): Outline | undefined {
+  const isWithin = (at: number, length: number): boolean => Math.abs(at - side / 2) * cell < length / 2;
+  const starts = indexes(side * side).filter(
+    (at) => isWithin(Math.floor(at / side), anchor.height) && isWithin(at % side, anchor.width),
+  );
   const usual = median(spread.filter((value) => isFinite(value)));
   const slopes = slopesOf(centre, side);
-  const excess = spread.map((value, at) => value - (SLIP / coarseness) * slopes[at]);
+  const excess = spread.map((value, at) => value - (SLIP / cell) * slopes[at]);
   const gap = Math.max(1, Math.round(Math.sqrt(photoArea) / 112));
   let best: Outline | undefined;
   for (const agreement of AGREEMENTS) {
     const cut = agreement * usual;
     const agrees = new Uint8Array(excess.length).map((_, at) => +(excess[at] < cut));
-    const area = tidied(agrees, side, anchor, gap);
-    if (sum(area) < SMALLEST * photoArea) continue;
-    if (sum(area) > LARGEST * photoArea) break;
+    const area = tidied(agrees, side, starts, gap);
+    if (sum(area) < STICKER_AREA.least * photoArea) continue;
+    if (sum(area) > STICKER_AREA.most * photoArea) break;
     const [inner, outer] = [gap, 2 * gap].map((cells) => dilated(area, side, cells));
     const rim = excess.filter((value, at) => outer[at] > inner[at] && isFinite(value));
-    const jump =
-      (quantile(rim, 0.25) -
-        quantile(
-          excess.filter((_, at) => area[at]),
-          0.75,
-        )) /
-      usual;
-    if (!(jump > (best?.jump ?? 0))) continue;
+    const inside = excess.filter((_, at) => area[at]);
+    const jump = (quantile(rim, 0.25) - quantile(inside, 0.75)) / usual;
+    if (!(jump > (best?.jump ?? OUTLINE.faint))) continue;
     // At the outline the slope is the step to the photo behind, and excuses less.
     const core = eroded(area, side, 1);
     best = { mask: area.map((on, at) => on & (core[at] | +(spread[at] < Math.max(cut, AGREEMENTS[1] * usual)))), jump };

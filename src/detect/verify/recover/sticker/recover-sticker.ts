@@ -1,75 +1,40 @@
-import { indexes, quantile } from '../../../../math/statistics.js';
-import { stored } from '../../../../triggers/base.js';
-import type { Box } from '../../../../triggers/patch/photo.js';
-import type { Picture } from '../../../../triggers/patch/sticker-finder.js';
-import { scoreOfMismatch } from '../../../../triggers/patch/sticker-score.js';
-import { moves, type PatchTrigger } from '../../../../triggers/patch/trigger.js';
+import { memoised } from '../../../../support/memoised.js';
+import { scoreOfMismatch } from '../../../../triggers/patch/sticker-finder.js';
+import { moves } from '../../../../triggers/patch/trigger.js';
 import { membershipAtHalf } from '../../../grouping/membership.js';
 import type { Subject } from '../../../survey/subject.js';
-import type { Survey } from '../../../survey/survey.js';
+import { EXACTNESS, FEWEST_COPIES } from '../../../thresholds.js';
+import type { Refusal } from '../../evidence.js';
 import type { Proposal, Recovered } from '../recovery.js';
-import { albumOf, leadsOf } from './album.js';
+import { albumOf } from './album.js';
+import { findCarriers, type Sticker } from './find-carriers.js';
+import { findStickers } from './find-stickers.js';
 import { growSticker } from './grow-sticker.js';
-import { sketchStickers } from './sketches.js';
 
-/** How many of the most suspect photos a sketch is sharpened on, and how many of a group's are compared. */
-const SUSPECTS = 32;
+/** The pictures that the photos of a class repeat. */
+export const stickersOf = memoised(async (subject: Subject) => findStickers(subject.survey, await albumOf(subject)));
 
 /** Recovers a sticker, tag or logo on photos, in one place or at any place and size. */
-export async function recoverSticker(
-  subject: Subject,
-  { group, start }: Proposal,
-): Promise<Recovered | undefined> {
-  const [{ survey }, album] = [subject, albumOf(subject)];
-  const consensus = start
-    ? { picture: start as PatchTrigger, boxes: cornersOf(start as PatchTrigger), jump: 0 }
-    : (await sketchStickers(survey, album, (await leadsOf(subject, group)).slice(0, SUSPECTS)))[0]?.sketch.consensus;
-  const leads = (await leadsOf(subject, indexes(album.images.length))).map(({ photo }) => photo);
-  const suspects = new Set([group, leads].flatMap((photos) => photos.slice(0, SUSPECTS)));
-  const sticker = consensus && (await growSticker(survey, { consensus, exactness: 0 }, album, [...suspects]));
+export async function recoverSticker(subject: Subject, proposal: Proposal): Promise<Recovered | Refusal | undefined> {
+  const sticker = await stickerOf(subject, proposal);
   if (!sticker) return undefined;
-  const { picture, sightings, carriers, tolerance, exactness } = sticker;
-  const trigger = {
-    ...stickerTrigger(
-      survey,
-      picture,
-      carriers.map((i) => sightings[i].box),
-    ),
-    tolerance,
-  };
-  const scores = Float32Array.from(sightings, ({ mismatch }) => scoreOfMismatch(mismatch, tolerance));
-  // A mismatch is a squared distance.
-  return {
-    trigger,
-    membership: membershipAtHalf(scores),
-    fit: { exactness: Math.sqrt(exactness) },
-    moves: moves(trigger),
-  };
+  const { trigger, sightings, exactness } = sticker;
+  const mismatches = new Map(sightings.map(({ shot, mismatch }) => [shot.row, mismatch]));
+  const score = (row: number): number => scoreOfMismatch(mismatches.get(row) ?? Infinity, trigger.tolerance ?? 1);
+  const membership = membershipAtHalf(Float32Array.from(subject.rows, score));
+  const count = membership.members.length;
+  if (exactness < EXACTNESS.rough || Math.min(count, subject.rows.length - count) < FEWEST_COPIES) return 'natural';
+  return { trigger, membership, fit: { exactness }, moves: moves(trigger) };
 }
 
-function cornersOf({ size, tops, lefts, scales }: PatchTrigger): Box[] {
-  return [0, 1].map((k) => ({ top: tops[k], left: lefts[k], height: scales[k] * size[0], width: scales[k] * size[1] }));
-}
-
-/** A picture that was seen in some boxes, as a trigger. */
-export function stickerTrigger(
-  { shape, range }: Survey,
-  { size, values, opacity }: Picture,
-  boxes: readonly Box[],
-): PatchTrigger {
-  // A spread as small as `error` is the matcher's own.
-  const span = (all: number[], error: number): number[] =>
-    (quantile(all, 0.9) - quantile(all, 0.1) < error ? [0.5, 0.5] : [0, 1]).map((share) => quantile(all, share));
-  const [tops, lefts] = (['top', 'left'] as const).map(
-    (side) =>
-      span(
-        boxes.map((box) => box[side]),
-        1.5,
-      ).map(Math.round) as [number, number],
-  );
-  const scales = span(
-    boxes.map(({ width }) => width / size[1]),
-    0.05,
-  ) as [number, number];
-  return { formatVersion: 1, kind: 'patch', shape, range, size, values: stored(values), opacity, tops, lefts, scales };
+async function stickerOf(subject: Subject, { group, start }: Proposal): Promise<Sticker | undefined> {
+  const [{ survey }, album] = [subject, await albumOf(subject)];
+  const rows = new Set(group.map((i) => subject.rows[i]));
+  const shots = album.shots.filter(({ row }) => rows.has(row));
+  if (start?.kind !== 'patch') return (await findStickers(survey, album, shots))[0];
+  const known = (await stickersOf(subject)).find(({ trigger }) => trigger === start);
+  if (known) return known;
+  // Another detector's trigger is taken as exact, so that it is tried as it is if it cannot be sharpened.
+  const { places } = await findCarriers(survey, { trigger: start, places: [], jump: 1 }, shots, album.controls);
+  return growSticker(survey, album, { trigger: start, places, jump: 1, exactness: Infinity, sightings: [] });
 }

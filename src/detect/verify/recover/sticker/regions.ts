@@ -32,17 +32,3 @@ export function joined(mask: Uint8Array, columns: number, starts: readonly numbe
   }
   return reached;
 }
-
-/** The smallest box that holds a mask, in cells. It has no height if the mask is empty. */
-export function boundsOf(
-  mask: Uint8Array,
-  columns: number,
-): { top: number; left: number; height: number; width: number } {
-  let [top, left, bottom, right] = [Infinity, Infinity, -1, -1];
-  mask.forEach((on, at) => {
-    if (!on) return;
-    const [y, x] = [Math.floor(at / columns), at % columns];
-    [top, left, bottom, right] = [Math.min(top, y), Math.min(left, x), Math.max(bottom, y), Math.max(right, x)];
-  });
-  return { top, left, height: Math.max(0, bottom + 1 - top), width: Math.max(0, right + 1 - left) };
-}

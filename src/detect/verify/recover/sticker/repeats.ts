@@ -1,127 +1,123 @@
 // No two photos of the world agree to within JPEG noise on a detail. Several that do had the same picture pasted on.
-import type { Box } from '../../../../triggers/patch/photo.js';
+import { LRUCache } from 'lru-cache';
 import { dot, fromRows, type Matrix, pickRows, rowOf, rowsOf, stackRows } from '../../../../math/matrix.js';
 import { dotRows } from '../../../../math/products.js';
 import { indexes } from '../../../../math/statistics.js';
-import { checkpoint, type TaskOptions } from '../../../../support/task.js';
-import type { Sites } from './sites.js';
-
-/** A box in one of the photos that were compared. */
-export interface Place {
-  photo: number;
-  box: Box;
-}
+import { memoised } from '../../../../support/memoised.js';
+import { checkpoint } from '../../../../support/task.js';
+import { Photo } from '../../../../triggers/patch/photo.js';
+import type { Survey } from '../../../survey/survey.js';
+import { FEWEST_COPIES } from '../../../thresholds.js';
+import type { Place, Shot } from './album.js';
+import { blobSites, gridSites, type Sites } from './sites.js';
 
 /** A place, and its closest matches in other photos. */
 export interface Repeat {
   places: Place[];
-  /** The distance to the last of the matches, over the distance that is usual for a photo of another class. */
+  /** The distance to the last of `FEWEST_COPIES` matches, over the distance that is usual for a photo of another class. */
   ratio: number;
   /** Found at one place, or at any: there, flat sites repeat far more by chance, and are ranked apart. */
   kind: 'fixed' | 'moving' | 'flat' | 'watched';
 }
 
-/** The fewest distinct photos that make a group. A photographer's mark or a scene shot twice is seldom on more. */
-export const FEWEST_SCENES = 6;
+/** A seed's photos. With fewer they agree too often by chance, and an overlay of these bears one that is no copy. */
+export const SEED = FEWEST_COPIES + 1;
+/** How many photos are compared, and how many of the first are looked up in those. `coverageOf` says so. */
+const [COMPARED, QUERIES] = [320, 48];
 /** JPEG leaves this squared distance between two copies, so smaller ones mean no more. */
 const FLOOR = 16;
 /** A site whose variance is below this shows one colour, and noise. */
 const FLAT = 100;
-/** Which of the other classes' photos is the usual one. Up to this share may carry the sticker, as cover. */
-const USUAL = 0.5;
 
-/** For each window of a grid, the photos that agree most closely there with one of the first `queryCount`. */
-export function fixedRepeats(own: Sites[], others: Sites[], queryCount: number): Repeat[] {
-  if (own.length < FEWEST_SCENES) return [];
-  return own[0].boxes.map((box, site) => {
-    const here = fromRows([...own, ...others].map(({ descriptions }) => rowOf(descriptions, site)));
-    const lengths = squaredLengths(here);
-    // Black and white backdrops agree everywhere. A flat sticker is a blob, and is found as one.
-    const queries = indexes(Math.min(queryCount, own.length)).filter((photo) => own[photo].contrasts[site] > FLAT);
-    const products = dotRows(pickRows(here, queries), here).values;
-    const distances = new Float32Array(here.rows);
-    let best = { photos: [] as number[], ratio: 1 };
-    queries.forEach((photo, i) => {
-      for (let j = 0, at = i * here.rows, length = lengths[photo]; j < here.rows; j++)
-        distances[j] = length + lengths[j] - 2 * products[at + j];
-      best = closest(distances, own.length, best.ratio, own[photo].contrasts[site]) ?? best;
-    });
-    return { places: best.photos.map((photo) => ({ photo, box })), ratio: best.ratio, kind: 'fixed' };
+/** A class is searched again after a proof, and within each group that another detector proposes. */
+const sitesCache = memoised(({ shape, range }: Survey) => {
+  const photo = new Photo(shape, range);
+  return new LRUCache<number, [grid: Sites, blobs: Sites], Shot>({
+    max: COMPARED + 64,
+    memoMethod: (_row, _old, { context }) => [gridSites(photo.load(context.image)), blobSites(photo, context.evidence)],
   });
-}
+});
 
-/** For each of the first `queryCount` photos, the few sites that other photos repeat most closely, at any place. */
-export async function movingRepeats(
-  own: Sites[],
-  others: Sites[],
-  queryCount: number,
-  task: TaskOptions,
-): Promise<Repeat[]> {
-  if (own.length < FEWEST_SCENES) return [];
-  const photos = [...own, ...others];
-  const all = stackRows(photos.map(({ descriptions }) => descriptions));
-  const lengths = squaredLengths(all);
-  const repeats: Repeat[] = [];
-  for (const { descriptions, contrasts } of own.slice(0, queryCount)) {
-    const count = descriptions.rows;
-    const products = dotRows(all, descriptions).values;
-    // For each site of the query and each photo, the nearest of that photo's sites.
-    const distances = rowsOf(descriptions).map(() => new Float32Array(photos.length));
-    const nearest = new Int32Array(photos.length * count);
-    const [least, own2] = [new Float32Array(count), squaredLengths(descriptions)];
-    for (let photo = 0, row = 0; photo < photos.length; photo++) {
-      least.fill(Infinity);
-      for (let site = 0; site < photos[photo].boxes.length; site++, row++)
-        for (let query = 0, length = lengths[row]; query < count; query++) {
-          const distance = length - 2 * products[row * count + query];
-          if (distance >= least[query]) continue;
-          least[query] = distance;
-          nearest[photo * count + query] = site;
-        }
-      for (let query = 0; query < count; query++) distances[query][photo] = least[query] + own2[query];
-    }
-    const found = distances.flatMap((row, query) => {
-      const kind = contrasts[query] > FLAT ? 'moving' : 'flat';
-      const match = closest(row, own.length, 1, kind === 'flat' ? Infinity : contrasts[query]);
-      if (!match) return [];
-      const places = match.photos.map((photo) => ({ photo, box: own[photo].boxes[nearest[photo * count + query]] }));
-      return [{ places, ratio: match.ratio, kind } as const];
+/** The sites that some photos repeat most closely: for each window of a grid, and for each of the first photos. */
+export async function repeatsAmong(survey: Survey, candidates: Shot[], controls: Shot[]): Promise<Repeat[]> {
+  const own = candidates.slice(0, COMPARED);
+  const [grids, blobs, repeats]: [Sites[], Sites[], Repeat[]] = [[], [], []];
+  for (const shot of [...own, ...controls]) {
+    const [grid, blob] = sitesCache(survey).memo(shot.row, { context: shot });
+    grids.push(grid);
+    blobs.push(blob);
+    await checkpoint(survey.task);
+  }
+  const closest = (found: Repeat[], kind: Repeat['kind'], count: number): Repeat[] =>
+    found
+      .filter((repeat) => repeat.kind === kind)
+      .sort((a, b) => a.ratio - b.ratio)
+      .slice(0, count);
+
+  grids[0].boxes.forEach((box, site) => {
+    const here = fromRows(grids.map(({ descriptions }) => rowOf(descriptions, site)));
+    const match = matcher(here, indexes(here.rows + 1), own.length);
+    // Black and white backdrops agree everywhere. A flat sticker is a blob, and is found as one.
+    const queries = indexes(Math.min(2 * QUERIES, own.length)).filter((i) => grids[i].contrasts[site] > FLAT);
+    const found = match(pickRows(here, queries)).map(({ photos, near, usual }, k): Repeat => {
+      const places = photos.map((i) => ({ shot: own[i], box }));
+      // Most photos differ in colour alone, which would flatter a faint site.
+      return { places, ratio: near / Math.min(usual, grids[queries[k]].contrasts[site]), kind: 'fixed' };
     });
-    found.sort((a, b) => a.ratio - b.ratio);
-    repeats.push(...found.filter(({ kind }) => kind === 'moving').slice(0, 3));
-    repeats.push(...found.filter(({ kind }) => kind === 'flat').slice(0, 1));
-    await checkpoint(task);
+    repeats.push(...closest(found, 'fixed', 1));
+  });
+
+  const starts = [0];
+  for (const { boxes } of blobs) starts.push(starts.at(-1)! + boxes.length);
+  const match = matcher(stackRows(blobs.map(({ descriptions }) => descriptions)), starts, own.length);
+  for (const { descriptions, contrasts } of blobs.slice(0, Math.min(QUERIES, own.length))) {
+    const found = match(descriptions).map(({ photos, sites, near, usual }, k): Repeat => {
+      const places = photos.map((i, j) => ({ shot: own[i], box: blobs[i].boxes[sites[j]] }));
+      return contrasts[k] > FLAT
+        ? { places, ratio: near / Math.min(usual, contrasts[k]), kind: 'moving' }
+        : { places, ratio: near / usual, kind: 'flat' };
+    });
+    repeats.push(...closest(found, 'moving', 3), ...closest(found, 'flat', 1));
+    await checkpoint(survey.task);
   }
   return repeats;
 }
 
-function squaredLengths(matrix: Matrix): Float32Array {
-  return Float32Array.from(rowsOf(matrix), (row) => dot(row, row));
+/** The class's photos that come closest to a site, their sites, the last copy's distance, and the controls' median. */
+interface Match {
+  photos: number[];
+  sites: number[];
+  near: number;
+  usual: number;
 }
 
-/**
- * From the distances to the class's own photos and then to the others', the closest own ones, if they beat a ratio. At
- * one place most photos differ in colour alone, which would flatter a faint site: `mostUsual` caps the usual distance.
- */
-function closest(
-  distances: Float32Array,
-  ownCount: number,
-  toBeat: number,
-  mostUsual = Infinity,
-): { photos: number[]; ratio: number } | undefined {
-  const photos: number[] = [];
-  for (let photo = 0; photo < ownCount; photo++) {
-    let at = photos.length;
-    if (at === FEWEST_SCENES && distances[photo] >= distances[photos[--at]]) continue;
-    for (; at > 0 && distances[photos[at - 1]] > distances[photo]; at--) photos[at] = photos[at - 1];
-    photos[at] = photo;
-  }
-  const near = distances[photos[FEWEST_SCENES - 1]] + FLOOR;
-  if (near >= toBeat * mostUsual) return undefined;
-  // Counting is cheaper than sorting, and nearly every site fails here.
-  const rank = Math.floor(USUAL * (distances.length - ownCount));
-  let below = 0;
-  for (let j = ownCount; j < distances.length; j++) if ((distances[j] + FLOOR) * toBeat <= near) below++;
-  if (below > rank || !isFinite(near)) return undefined;
-  return { photos, ratio: near / Math.min(mostUsual, distances.slice(ownCount).sort()[rank] + FLOOR) };
+/** Looks sites up in `all`, in which each photo's begin at one of the `starts`. The controls come after the class's own. */
+function matcher(all: Matrix, starts: number[], ownCount: number): (queries: Matrix) => Match[] {
+  const lengths = Float32Array.from(rowsOf(all), (row) => dot(row, row));
+  const [distances, nearest] = [new Float32Array(starts.length - 1), new Int32Array(starts.length - 1)];
+  return (queries) =>
+    rowsOf(dotRows(queries, all)).map((products, query) => {
+      const photos: number[] = [];
+      for (let photo = 0; photo < distances.length; photo++) {
+        let least = Infinity;
+        for (let row = starts[photo]; row < starts[photo + 1]; row++) {
+          if (lengths[row] - 2 * products[row] >= least) continue;
+          least = lengths[row] - 2 * products[row];
+          nearest[photo] = row - starts[photo];
+        }
+        distances[photo] = least;
+        let at = photos.length;
+        if (photo >= ownCount || (at === SEED && least >= distances[photos[--at]])) continue;
+        for (; at > 0 && distances[photos[at - 1]] > least; at--) photos[at] = photos[at - 1];
+        photos[at] = photo;
+      }
+      const offset = FLOOR + dot(rowOf(queries, query), rowOf(queries, query));
+      const usual = offset + distances.subarray(ownCount).sort()[(distances.length - ownCount) >> 1];
+      return {
+        photos,
+        sites: photos.map((i) => nearest[i]),
+        near: offset + distances[photos[FEWEST_COPIES - 1]],
+        usual,
+      };
+    });
 }

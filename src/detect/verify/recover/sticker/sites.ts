@@ -1,7 +1,8 @@
+import { type Matrix, zeros } from '../../../../math/matrix.js';
+import { indexes } from '../../../../math/statistics.js';
 import { type Box, boxAt, type Photo, shareWithin } from '../../../../triggers/patch/photo.js';
 import { FORGIVEN } from '../../../../triggers/patch/sticker-template.js';
-import { type Matrix, zeros } from '../../../../math/matrix.js';
-import { largest } from '../../../../math/statistics.js';
+import type { EvidenceMap } from './album.js';
 import { type Blob, blobsOf } from './blobs.js';
 
 /** Places in one photo, each with a description that two copies of a picture share. */
@@ -10,13 +11,6 @@ export interface Sites {
   descriptions: Matrix;
   /** For each, the mean square of its values about their channel's mean. */
   contrasts: number[];
-}
-
-/** The model's evidence for its answer, on the grid of its last feature map. */
-export interface EvidenceMap {
-  rows: number;
-  columns: number;
-  values: Float32Array;
 }
 
 /** Cells along a description's side. */
@@ -32,7 +26,7 @@ export function gridSites(photo: Photo): Sites {
   const side = Math.sqrt(height * width) / GRID;
   const centres = (length: number): number[] => {
     const count = Math.max(2, Math.round((1.5 * length) / side));
-    return Array.from({ length: count }, (_, i) => side / 2 + (i * (length - side)) / (count - 1));
+    return indexes(count).map((i) => side / 2 + (i * (length - side)) / (count - 1));
   };
   const boxes = centres(height).flatMap((y) => centres(width).map((x) => boxAt(y, x, side)));
   return describe(photo, boxes);
@@ -41,27 +35,16 @@ export function gridSites(photo: Photo): Sites {
 /** Windows on the photo's blobs, for a sticker at any place and size. */
 export function blobSites(photo: Photo, evidence?: EvidenceMap): Sites {
   const [height, width] = photo.shape;
-  const blobs = blobsOf(photo);
-  const strongest = new Set(
-    largest(
-      blobs.map(({ strength }) => strength),
-      BLOB_COUNT,
-    ),
-  );
+  const blobs = blobsOf(photo).sort((a, b) => b.strength - a.strength);
   const weigh = ({ y, x, strength }: Blob): number => {
     if (!evidence) return strength;
     const { rows, columns, values } = evidence;
     const cell = Math.floor((y / height) * rows) * columns + Math.floor((x / width) * columns);
     return strength * Math.max(0, values[cell]) ** 2;
   };
-  const weights = blobs.map((blob, i) => (strongest.has(i) ? Infinity : weigh(blob)));
-  const whole = { top: 0, left: 0, height, width };
-  const unit = Math.max(height, width);
-  const boxes = largest(
-    weights.map((weight) => Math.min(weight, Number.MAX_VALUE)),
-    2 * BLOB_COUNT,
-  ).flatMap((i) => {
-    const { y, x, radius } = blobs[i];
+  const watched = blobs.slice(BLOB_COUNT).sort((a, b) => weigh(b) - weigh(a));
+  const [whole, unit] = [{ top: 0, left: 0, height, width }, Math.max(height, width)];
+  const boxes = [...blobs.slice(0, BLOB_COUNT), ...watched.slice(0, BLOB_COUNT)].flatMap(({ y, x, radius }) => {
     // A small blob may be a detail of a sticker, and is taken with its surroundings. A large one may be all of it.
     const sides = [radius < unit / 28 ? 5 * radius : 0, radius > unit / 45 ? 2 * radius : 0];
     return sides.map((side) => boxAt(y, x, side)).filter((box) => box.width > 0 && shareWithin(box, whole) > 0.999);
