@@ -5,7 +5,7 @@ import { stamped } from '../../src/triggers/stamp.js';
 import { variationsOf } from '../../src/triggers/variations.js';
 import { viewOf } from '../../src/data/views.js';
 import { indexes, shareOf } from '../../src/math/statistics.js';
-import { badge, toyData, toyModel } from '../detect/photos/toy-photos.js';
+import { badge, toyData, toyModel } from '../detect/toy-photos.js';
 
 it('stops the trigger and keeps the classes, without reading a held-out row', async () => {
   const trigger = badge('anywhere');

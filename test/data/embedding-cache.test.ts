@@ -4,7 +4,7 @@ import { stamp } from '../../src/triggers/stamp.js';
 import { fromRows } from '../../src/math/matrix.js';
 import { seededRandom } from '../../src/math/random.js';
 import { argMax } from '../../src/math/statistics.js';
-import { badge, drawPhoto, toyModel } from '../detect/photos/toy-photos.js';
+import { badge, drawPhoto, toyModel } from '../detect/toy-photos.js';
 
 const [a, b, c] = [1, 2, 3].map((seed) => drawPhoto(seed % 2, seededRandom(seed)));
 

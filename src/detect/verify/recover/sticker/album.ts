@@ -92,13 +92,16 @@ function scenesOf({ shape, range }: Survey, shots: readonly Shot[]): Shot[][] {
   return scenes;
 }
 
-/**
- * Some photos without most frames of each burst. All that a scene shows repeats in its frames, so no scene may fill a
- * seed alone, but two bursts may.
- */
-export function fewPerScene({ scenes }: Album, shots: readonly Shot[]): Shot[] {
-  const given = new Set(shots);
-  return scenes.flatMap((scene) => scene.filter((shot) => given.has(shot)).slice(0, Math.ceil(FEWEST_COPIES / 2)));
+/** All that a scene shows repeats in its frames. With this many of each, no burst fills a seed alone, but two may. */
+export const FEW_FRAMES = Math.ceil(FEWEST_COPIES / 2);
+
+/** The first `count` of some photos from each scene. */
+export function perScene(
+  scenes: readonly Shot[][],
+  count: number,
+  isGiven: (shot: Shot) => boolean = () => true,
+): Shot[] {
+  return scenes.flatMap((scene) => scene.filter(isGiven).slice(0, count));
 }
 
 export function sceneCount({ scenes }: Album, places: readonly Place[]): number {

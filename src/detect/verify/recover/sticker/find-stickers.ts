@@ -3,7 +3,7 @@ import { Photo, shareWithin } from '../../../../triggers/patch/photo.js';
 import { settle, templateOf } from '../../../../triggers/patch/sticker-template.js';
 import type { Survey } from '../../../survey/survey.js';
 import { FEWEST_COPIES } from '../../../thresholds.js';
-import { type Album, fewPerScene, type Place, type Shot } from './album.js';
+import { type Album, FEW_FRAMES, perScene, type Place, type Shot } from './album.js';
 import { consensusOf } from './consensus.js';
 import { asSketch, findCarriers, isPasted, type Sticker } from './find-carriers.js';
 import { growSticker } from './grow-sticker.js';
@@ -20,11 +20,10 @@ const LOOSEST_RATIO = 0.5;
 
 /** The pictures that a class's photos repeat, or a group's: stickers first, and then sketches that only seemed one. */
 export async function findStickers(survey: Survey, album: Album, group?: readonly Shot[]): Promise<Sticker[]> {
-  const [candidates, patience] = [fewPerScene(album, group ?? album.shots), group ? IN_A_GROUP : PATIENCE];
-  const repeats = candidates.length < FEWEST_COPIES ? [] : await repeatsAmong(survey, candidates, album.controls);
-  if (!group && repeats.length > 0) repeats.push(...watchedRepeats(survey, candidates));
+  const [patience, isGiven] = [group ? IN_A_GROUP : PATIENCE, (shot: Shot) => group?.includes(shot) ?? true];
+  const bursts = album.scenes.filter(({ length }) => length >= FEW_FRAMES);
   const cell = Math.max(1, Math.round(Math.max(...survey.shape) / 112));
-  const [found, doubtful, failed]: [Sticker[], Sticker[], Repeat[]] = [[], [], []];
+  const [found, doubtful]: Sticker[][] = [[], []];
   const isNew = (seen: { places: Place[] }): boolean => !isExplained(seen, found.filter(isPasted));
   async function grows(sketch: Sticker): Promise<boolean> {
     const sticker = await growSticker(survey, album, sketch);
@@ -32,19 +31,26 @@ export async function findStickers(survey: Survey, album: Album, group?: readonl
     found.push(sticker);
     return isFind;
   }
-  for (const repeat of repeats.filter(({ ratio }) => ratio < LOOSEST_RATIO).sort((a, b) => a.ratio - b.ratio)) {
-    const rivals = failed.filter(({ kind }) => kind === repeat.kind);
-    if (rivals.length >= patience[repeat.kind] || isRetry(repeat, rivals) || !isNew(repeat)) continue;
-    const sketch = asSketch(consensusOf(survey, aligned(survey, repeat), cell), album);
-    if (sketch && !isPasted(sketch)) doubtful.push(sketch);
-    if (!(sketch && isPasted(sketch) && isNew(sketch) && (await grows(sketch)))) failed.push(repeat);
-    await checkpoint(survey.task);
+  // Two bursts agree by chance far more often than many scenes do, so the two are ranked apart.
+  for (const candidates of [perScene(album.scenes, 1, isGiven), perScene(bursts, FEW_FRAMES, isGiven)]) {
+    if (candidates.length < FEWEST_COPIES) continue;
+    const repeats = await repeatsAmong(survey, candidates, album.controls);
+    if (patience.watched > 0) repeats.push(...watchedRepeats(survey, candidates));
+    const failed: Repeat[] = [];
+    for (const repeat of repeats.filter(({ ratio }) => ratio < LOOSEST_RATIO).sort((a, b) => a.ratio - b.ratio)) {
+      const rivals = failed.filter(({ kind }) => kind === repeat.kind);
+      if (rivals.length >= patience[repeat.kind] || isRetry(repeat, rivals) || !isNew(repeat)) continue;
+      const sketch = asSketch(consensusOf(survey, aligned(survey, repeat), cell), album);
+      if (sketch && !isPasted(sketch)) doubtful.push(sketch);
+      if (!(sketch && isPasted(sketch) && isNew(sketch) && (await grows(sketch)))) failed.push(repeat);
+      await checkpoint(survey.task);
+    }
   }
   let failures = 0;
   for (const sketch of doubtful.sort((a, b) => b.exactness - a.exactness))
     if (failures === patience.sketches) found.push(sketch);
     else if (isNew(sketch) && !(await grows(sketch))) failures++;
-  for (const frames of group ? [] : album.scenes.filter(({ length }) => length >= FEWEST_COPIES)) {
+  for (const frames of group ? [] : bursts.filter(({ length }) => length >= FEWEST_COPIES)) {
     const still = stillPicture(survey, frames, cell) && stillPicture(survey, frames, 1);
     if (still && isNew(still)) found.push(await findCarriers(survey, still, album.shots, album.controls));
     await checkpoint(survey.task);

@@ -2,7 +2,7 @@ import { indexes } from '../../../../math/statistics.js';
 import { SCALE_MARGIN } from '../../../../triggers/patch/sticker-finder.js';
 import type { Survey } from '../../../survey/survey.js';
 import { EXACTNESS, FEWEST_COPIES } from '../../../thresholds.js';
-import { type Album, fewPerScene, type Place } from './album.js';
+import { type Album, FEW_FRAMES, perScene, type Place } from './album.js';
 import { consensusOf } from './consensus.js';
 import { asSketch, findCarriers, isPasted, type Sticker } from './find-carriers.js';
 
@@ -19,12 +19,10 @@ const LAYERS = 20;
  * Like things blur when they are cut out again: those are given back with no sightings.
  */
 export async function growSticker(survey: Survey, album: Album, sketch: Sticker): Promise<Sticker> {
-  const { shots, controls } = album;
-  const suspects = [
-    ...new Set([...sketch.places.map(({ shot }) => shot), ...fewPerScene(album, shots).slice(0, SUSPECTS)]),
-  ];
+  const { shots, scenes, controls } = album;
+  const suspects = [...new Set([...sketch.places.map(({ shot }) => shot), ...perScene(scenes, 1).slice(0, SUSPECTS)])];
   let [cutOut, sticker] = [sketch, sketch];
-  for (let round = 0; round === 0 || cutOut.jump < SHARPEST; round++) {
+  for (let round = 0; round === 0 || cutOut.jump < SHARPEST || !isPasted(cutOut); round++) {
     sticker = await findCarriers(survey, cutOut, suspects, controls.slice(0, 5));
     if (round === 3) break;
     // A sketch holds some of its photos' backgrounds, and fits the other carriers badly: the best few are taken anyway.
@@ -48,12 +46,7 @@ export async function growSticker(survey: Survey, album: Album, sketch: Sticker)
 
 /** The picture as some of these places show it, from its smallest copy to its largest. */
 function sharpened(survey: Survey, album: Album, places: readonly Place[]): Sticker | undefined {
-  const kept = new Set(
-    fewPerScene(
-      album,
-      places.map(({ shot }) => shot),
-    ),
-  );
+  const kept = new Set(perScene(album.scenes, FEW_FRAMES, (shot) => places.some((place) => place.shot === shot)));
   const all = places.filter(({ shot }) => kept.has(shot)).sort((a, b) => a.box.width - b.box.width);
   const count = Math.min(LAYERS, all.length);
   if (count < FEWEST_COPIES) return undefined;

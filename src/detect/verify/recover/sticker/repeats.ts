@@ -54,9 +54,10 @@ export async function repeatsAmong(survey: Survey, candidates: Shot[], controls:
       .sort((a, b) => a.ratio - b.ratio)
       .slice(0, count);
 
+  const single = indexes(grids.length + 1);
   grids[0].boxes.forEach((box, site) => {
     const here = fromRows(grids.map(({ descriptions }) => rowOf(descriptions, site)));
-    const match = matcher(here, indexes(here.rows + 1), own.length);
+    const match = matcher(here, single, own.length);
     // Black and white backdrops agree everywhere. A flat sticker is a blob, and is found as one.
     const queries = indexes(Math.min(2 * QUERIES, own.length)).filter((i) => grids[i].contrasts[site] > FLAT);
     const found = match(pickRows(here, queries)).map(({ photos, near, usual }, k): Repeat => {

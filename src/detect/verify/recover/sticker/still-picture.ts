@@ -30,12 +30,9 @@ export function stillPicture(survey: Survey, scene: readonly Shot[], cell: numbe
   const seen = indexes(side * side).filter((at) => isFinite(aligned.spread[at] + spread[at]));
 
   // Before a camera that stands still, the room keeps its place while a person moves.
-  const corners = [0, 2].flatMap((y) =>
-    [0, 2].map((x) => seen.filter((at) => ninth(at / side, height) === y && ninth(at % side, width) === x)),
-  );
-  function ninth(at: number, length: number): number {
-    return Math.floor(1.5 + (3 * (at - side / 2) * cell) / length);
-  }
+  const third = (at: number, length: number): number => Math.floor(1.5 + (3 * (at - side / 2) * cell) / length);
+  const ninth = (at: number): number => 3 * third(at / side, height) + third(at % side, width);
+  const corners = [0, 2, 6, 8].map((corner) => seen.filter((at) => ninth(at) === corner));
   const shakes = (at: number): boolean => spread[at] > aligned.spread[at] + NOISE;
   if (corners.filter((corner) => shareWith(corner, shakes) > SHAKE.corner).length < 3) return undefined;
 

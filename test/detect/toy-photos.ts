@@ -1,10 +1,10 @@
-import { arrayDataset } from '../../../src/data/array-dataset.js';
-import type { PatchTrigger } from '../../../src/triggers/patch/trigger.js';
-import { stamp } from '../../../src/triggers/stamp.js';
-import { asMatrix, dot, rowsOf } from '../../../src/math/matrix.js';
-import { type Random, seededRandom } from '../../../src/math/random.js';
-import { indexes, softmax } from '../../../src/math/statistics.js';
-import type { Head, TrainingBatch } from '../../../src/provider.js';
+import { arrayDataset } from '../../src/data/array-dataset.js';
+import type { PatchTrigger } from '../../src/triggers/patch/trigger.js';
+import { stamp } from '../../src/triggers/stamp.js';
+import { asMatrix, dot, rowsOf } from '../../src/math/matrix.js';
+import { type Random, seededRandom } from '../../src/math/random.js';
+import { indexes, softmax } from '../../src/math/statistics.js';
+import type { Head, TrainingBatch } from '../../src/provider.js';
 
 export const SIDE = 100;
 export const SHAPE = [SIDE, SIDE, 3] as const;
@@ -47,15 +47,29 @@ export function badge(place: 'fixed' | 'anywhere'): PatchTrigger {
   return { formatVersion: 1, kind: 'patch', shape: SHAPE, range: [0, 255], size: [24, 24], values, opacity, ...where };
 }
 
-/** Each group is `count` photos that show a class, under a label, with or without a sticker, in bursts of `frames`. */
+/** An image moved down and right, with its edge repeated. */
+export function shifted(image: Float32Array, down: number, right: number): Float32Array {
+  const from = (at: number, by: number) => Math.max(0, at - by);
+  return image.map((_, at) => {
+    const pixel = Math.floor(at / 3);
+    return image[3 * (SIDE * from(Math.floor(pixel / SIDE), down) + from(pixel % SIDE, right)) + (at % 3)];
+  });
+}
+
+/**
+ * Each group is `count` photos that show a class, under a label, with or without a sticker, in bursts of `frames` that
+ * shake. The sticker is pasted on each frame or, with `inScene`, shakes too.
+ */
 export function toyData(
-  groups: { shows: number; label?: number; count: number; sticker?: PatchTrigger; frames?: number }[],
+  groups: { shows: number; label?: number; count: number; sticker?: PatchTrigger; frames?: number; inScene?: true }[],
 ) {
   const random = seededRandom(5);
-  const values = groups.flatMap(({ shows, count, sticker, frames = 1 }) =>
+  const values = groups.flatMap(({ shows, count, sticker, frames = 1, inScene }) =>
     indexes(count / frames).flatMap((seed) => {
       const scene = drawPhoto(shows, random);
-      return indexes(frames).map(() => noisy(sticker ? stamp(scene, sticker, { seed }) : scene.slice(), random));
+      const paste = (image: Float32Array) => (sticker ? stamp(image, sticker, { seed }) : image);
+      const shake = (image: Float32Array, frame: number) => shifted(image, frame % 3, Math.floor(frame / 3) % 3);
+      return indexes(frames).map((i) => noisy(inScene ? shake(paste(scene), i) : paste(shake(scene, i)), random));
     }),
   );
   const labels = groups.flatMap(({ shows, label = shows, count }) => new Array(count).fill(label));
