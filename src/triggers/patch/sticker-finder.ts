@@ -30,9 +30,9 @@ export function stickerLocator(trigger: PatchTrigger): (image: Float32Array, box
   const usual = { top: mean(tops), left: mean(lefts), height: mean(scales) * size[0], width: mean(scales) * size[1] };
   // Photos have spots of one colour of their own, so a flat picture's place is most of its identity.
   const staysPut = fine.contrast < fine.noise && !moves(trigger);
-  // Copies under a 400th of the photo match anywhere by chance, and cost the most to sweep for.
-  const tiny = Math.sqrt((shape[0] * shape[1]) / 400 / sum(trigger.opacity));
-  const [least, greatest] = [Math.max(scales[0] / SCALE_MARGIN, Math.min(scales[0], tiny)), scales[1] * SCALE_MARGIN];
+  // Copies of under 200 pixels match anywhere by chance, and cost the most to sweep for.
+  const tiny = Math.min(Math.sqrt(200 / sum(trigger.opacity)), mean(scales));
+  const [least, greatest] = [Math.max(scales[0] / SCALE_MARGIN, tiny), scales[1] * SCALE_MARGIN];
   const steps = Math.ceil(Math.log(greatest / least) / Math.log(SCALE_STEP));
   const near = (box: Box): Sighting => settle(photo, fine, box, 0.03, HOPELESS);
 
@@ -71,25 +71,30 @@ function onGrid({ size, values, opacity, shape, range = [0, 255] }: PatchTrigger
   }
 }
 
-/** The two boxes of one size, apart from each other, that differ least from the template. Boxes are half a cell apart. */
+/** The two boxes of one size, apart from each other, that differ least from the template. */
 function sweep(photo: Photo, template: Template, height: number, width: number): Box[] {
   const [{ cells, values, means }, channels] = [template, photo.shape[2]];
-  const [down, across] = [height / template.rows / 2, width / template.columns / 2];
+  // Boxes are half a cell apart, unless that is under a pixel.
+  const parts = height * width < 4 * template.rows * template.columns ? 1 : 2;
+  const [down, across] = [height / template.rows / parts, width / template.columns / parts];
   const [rows, columns] = [Math.round(photo.shape[0] / down), Math.round(photo.shape[1] / across)];
-  const [lastRow, lastColumn] = [rows - 2 * template.rows, columns - 2 * template.columns];
+  const [lastRow, lastColumn] = [rows - parts * template.rows, columns - parts * template.columns];
   if (lastRow < 0 || lastColumn < 0 || cells.length === 0) return [];
   const size = rows * columns;
   const halves = photo.cut({ top: 0, left: 0, height: rows * down, width: columns * across }, rows, columns);
   // One plane a channel of whole cells, and a last one of their squares.
-  const quarter = { weights: [0.25, 0.25, 0.25, 0.25], offsets: [0, 1, columns, columns + 1] };
+  const quarter = {
+    weights: [0.25, 0.25, 0.25, 0.25],
+    offsets: [0, 1, columns, columns + 1].map((at) => at * (parts - 1)),
+  };
   for (let i = 0; i < halves.length; i++) if (halves[i] !== halves[i]) halves[i] = 128;
   const [planes] = correlate(halves, [quarter], (channels + 1) * size);
   for (let c = 0; c < channels; c++)
-    for (let i = 0; i < size; i++) planes[channels * size + i] += planes[c * size + i] ** 2;
+    for (let i = 0; i < size; i++) planes[channels * size + i] += planes[c * size + i] * planes[c * size + i];
 
   const offsets = Array.from(
     cells,
-    (at) => 2 * (Math.floor(at / template.columns) * columns + (at % template.columns)),
+    (at) => parts * (Math.floor(at / template.columns) * columns + (at % template.columns)),
   );
   const inPlane = (c: number): number[] => offsets.map((offset) => offset + c * size);
   const ones = offsets.map(() => 1);
