@@ -1,9 +1,9 @@
-import { median } from '../../../../math/statistics.js';
+import { mean, median } from '../../../../math/statistics.js';
 import { checkpoint } from '../../../../support/task.js';
 import { LEAST_MISMATCH, stickerLocator } from '../../../../triggers/patch/sticker-finder.js';
 import type { Sighting } from '../../../../triggers/patch/sticker-template.js';
 import type { Survey } from '../../../survey/survey.js';
-import { EXACTNESS, FEW_SCENES_EXACTNESS, FEWEST_COPIES, OUTLINE } from '../../../thresholds.js';
+import { EXACTNESS, FEW_SCENES, FEWEST_COPIES, OUTLINE } from '../../../thresholds.js';
 import { type Album, type Place, sceneCount, type Shot } from './album.js';
 import { type CutOut, placed } from './consensus.js';
 
@@ -57,7 +57,9 @@ export async function findCarriers(
 /** A picture, if the photos that it was cut from match it closer than a few controls do. That errs on the high side. */
 export function asSketch(cutOut: CutOut | undefined, album: Album): Sticker | undefined {
   if (!cutOut) return undefined;
-  const least = sceneCount(album, cutOut.places) < FEWEST_COPIES ? FEW_SCENES_EXACTNESS : EXACTNESS.rough;
+  const few = sceneCount(album, cutOut.places) < FEWEST_COPIES;
+  if (few && mean(cutOut.trigger.opacity) < FEW_SCENES.fill) return undefined;
+  const least = few ? FEW_SCENES.exactness : EXACTNESS.rough;
   const locate = stickerLocator(cutOut.trigger);
   const inside = typical(cutOut.places.map(({ shot, box }) => locate(shot.image, box)));
   // No photo mismatches by more than 1, so the sweeps could not save it.
