@@ -64,8 +64,11 @@ export const FEWEST_COPIES = 5;
 /** Thumbnails of a burst's neighbouring frames correlate above this. Different photos of like things seldom do. */
 export const SAME_SCENE = 0.95;
 
-/** The exactness of a picture on fewer scenes than `FEWEST_COPIES`. Two bursts reach 3.4 by chance, and with a sticker 6. */
-export const FEW_SCENES_EXACTNESS = 5;
+/**
+ * What a picture on fewer scenes than `FEWEST_COPIES` needs. Any two scenes agree along threads, which fill little of
+ * their box. A solid area reached an exactness of 3.4 by chance, and a sticker 6.
+ */
+export const FEW_SCENES = { fill: 0.4, exactness: 5 };
 
 /** The shares of a photo that a sticker may cover. Less says too little, and more is a backdrop that photos share. */
 export const STICKER_AREA = { least: 1 / 400, most: 0.3 };
