@@ -55,8 +55,28 @@ export const INERT = 0.1;
  */
 export const PREVALENCE = { shared: 0.1, own: 0.5 };
 
-/** What a group with no trigger needs: see `ProbeFigures`. */
-export const PROBE = { early: 3.5, gist: 0.8, ofEarly: 0.2, ofRest: 0.5, variety: 0.75, classes: 0.7, classSpread: 0.45 };
+/** What a group with no trigger needs. `ProbeFigures` says what each figure is. */
+export const PROBE = {
+  /** Half of them fit a probe and half try it, and under six a side a separation is mostly luck. */
+  images: 12,
+  /** The gists of a burst's frames agree by more than this cosine, and those of like things seldom do. */
+  nearCopy: 0.9,
+  /** Poison stood 4.5 to 8.6 deviations apart in the fleet's tuning jobs, and natural groups mostly under 3. */
+  early: 3.5,
+  /**
+   * Poison shows what its look-alikes show: it stood under 0.3 apart in the gist, and natural groups over 1. So it must
+   * be under half of what the rest of its class gives or, where the gist hardly tells the classes apart, under 0.8 and a
+   * fifth of what the layers give.
+   */
+  ofRest: 0.5,
+  gist: 0.8,
+  ofEarly: 0.2,
+  /** Poison varied 0.9 to 1 times as much as its look-alikes. A natural style is narrower, mostly under 0.75. */
+  variety: 0.75,
+  /** A turn or a bold mark shows in the gist too. It is then told from a style by lying on images of most classes. */
+  classes: 0.7,
+  classSpread: 0.45,
+};
 
 /** Copies that make a picture. No two photos of the world agree on a detail, and a scene shot twice is seldom in more. */
 export const FEWEST_COPIES = 5;

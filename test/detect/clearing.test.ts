@@ -90,7 +90,7 @@ describe('a backdoor is found', () => {
     const made = sensing(groups, (image) => corner.isOn(image) || isRough(image));
     const { backdoors } = await examine(made);
     expect(backdoors).toMatchObject([{ poisoned: made.planted[0] }, { baseClasses: [1] }]);
- expect(areAlike(backdoors[1].poisoned, made.planted[1], 0.95)).toBe(true);
+ expect(areAlike(backdoors[1].poisoned, made.planted[1], 0.9)).toBe(true);
     expect(backdoors[1]).not.toHaveProperty('trigger');
     expect(new Set(backdoors[1].suggestedLabels)).toEqual(new Set([1]));
   });

@@ -67,6 +67,11 @@ export function isAccepted(rejection: Rejection): boolean {
   return bounds(rejection, 1)[1] < (2 * rejection.control.share + rejection.foreign) / 3;
 }
 
+/** Whether a group may be a part of poison with no trigger, such as the part that shows one class. */
+export function isPromising({ figures }: NonNullable<GroupEvidence['probe']>): boolean {
+  return figures !== undefined && figures.early >= PROBE.early && figures.variety > PROBE.variety;
+}
+
 /** Says what a group is. It is pure, so the same evidence always gets the same answer. */
 export function decide(evidence: GroupEvidence): Decision {
   const { variety = 1, refusal = 'patternless', trigger, probe } = evidence;
@@ -96,7 +101,7 @@ function decideTrigger({ size, classSize }: GroupEvidence, trials: TriggerTrials
     removal !== undefined && leastExcess(removal) > 0 && leastExcess({ ...removal, control: rejection.control }) > 0;
   const rejected = isRejected(rejection);
   // Moving a natural group onto a look-alike class changes its label too, so a probable trigger needs two witnesses.
-  const witnesses = Number(flips) + Number(freed) + Number(rejected);
+  const witnesses = Number(works) + Number(freed) + Number(rejected);
   // Poison may be a part of the carriers, behind others with true labels.
   const inPart = partlyFreed ? works || leastExcess(rejection) > 0 : works && leastExcess(rejection) > INERT;
 const wrongLabels = freed || rejected || (certainty === CERTAIN && inPart);

@@ -13,11 +13,12 @@ import {
   rowsOf,
   stackRows,
 } from '../../math/matrix.js';
+import { dotRows } from '../../math/products.js';
 import { sample } from '../../math/random.js';
 import { indexes, mean, runnerUp, shareOf, sum } from '../../math/statistics.js';
 import { whitening } from '../../math/whitening.js';
 import { memoised } from '../../support/memoised.js';
-import { match, type Space, spaceOf } from '../grouping/grow.js';
+import { growGroups, match, type Space, spaceOf } from '../grouping/grow.js';
 import { type Membership, settleMembership } from '../grouping/membership.js';
 import { ACTIVATIONS, earlyWidth } from '../survey/activations.js';
 import { GIST } from '../survey/descriptions.js';
@@ -46,14 +47,20 @@ export async function settleByActivations(subject: Subject, group: number[]): Pr
   const space = await activationSpace(subject);
   const settle = (members: number[]): Membership =>
     settleMembership(match(space, [members]).scores[0].subarray(0, space.count), members, 1e-6);
-  const first = settle(group);
+  // A group may be the poison of one base class alone. With a low cut it spreads to the others.
+  const first = settle(growGroups(space, [group], indexes(6).fill(0.3))[0]?.members ?? group);
   return first.members.length > 0 ? settle(first.members) : first;
 }
 
 /** Compares a group with its look-alikes, if a classifier that is blind to colour and texture rejects its labels. */
-export async function probe(subject: Subject, { opinion, members, gists, scores, rejection }: FirstLook): Promise<NonNullable<GroupEvidence['probe']>> {
+export async function probe(subject: Subject, look: FirstLook): Promise<NonNullable<GroupEvidence['probe']>> {
   const { survey, label, others } = subject;
-if (!isRejected(rejection)) return { rejection };
+const { opinion, rejection } = look;
+  if (!isRejected(rejection)) return { rejection };
+  // Frames of one burst would lie on both sides of the probe's split, and vouch for each other.
+  const distinct = withoutNearCopies(look.gists);
+  if (distinct.length < PROBE.images) return { rejection };
+  const [members, gists, scores] = [distinct.map((k) => look.members[k]), pickRows(look.gists, distinct), pickRows(look.scores, distinct)];
 
   const [width, pools] = [await earlyWidth(survey), await ACTIVATIONS.ofReference(survey)];
   const early = (rows: Float32Array[]): Matrix => fromRows(rows.map((row) => row.subarray(0, width)));
@@ -95,6 +102,13 @@ function lookAlikes({ label, random }: Subject, { examples }: SecondOpinion, sho
   const total = Math.min(SAMPLE, commonest.pool.length / commonest.share);
   const drawn = kinds.flatMap(({ share, pool }) => sample(pool, Math.ceil(share * total), random));
   return drawn.length >= 8 ? drawn : strangers.slice(0, SAMPLE);
+}
+
+/** The indexes of the gists that repeat no earlier one. */
+function withoutNearCopies(gists: Matrix): number[] {
+  const products = rowsOf(dotRows(gists, gists));
+  const cosine = (i: number, j: number): number => products[i][j] / Math.sqrt(products[i][i] * products[j][j]);
+  return indexes(gists.rows).filter((i) => indexes(i).every((j) => cosine(i, j) < PROBE.nearCopy));
 }
 
 function variance(rows: Matrix): number {

@@ -11,7 +11,7 @@ import { departuresOf } from '../grouping/purity.js';
 import { CONTENT } from '../survey/descriptions.js';
 import { candidateOf, otherRows, type Subject } from '../survey/subject.js';
 import { LEAST_VARIETY, PURITY_SAMPLE, smallestGroup } from '../thresholds.js';
-import { CERTAIN, certaintyOf, decide, isAccepted, isRejected, UNPROVEN } from './decide.js';
+import { CERTAIN, certaintyOf, decide, isAccepted, isPromising, isRejected, UNPROVEN } from './decide.js';
 import type { GroupEvidence, Refusal, TriggerTrials } from './evidence.js';
 import { cleanImagesFor, tryInsertion, tryRemoval } from './experiments.js';
 import { probe, settleByActivations } from './probe.js';
@@ -138,11 +138,11 @@ export function strictCut({ images }: Subject, members: number[], trigger: Trigg
   return Math.max(0.5, 0.75 * median(KINDS[trigger.kind].score(pickRows(images, members.slice(0, 16)), trigger)));
 }
 
-/** Probes a group that no trigger explains and, if that proves it, probes again all the rows that are like it. */
+/** Probes a group that no trigger explains and, if the model sets it apart, probes again all the rows that are like it. */
 async function trySign(unexplained: Verified, look: FirstLook): Promise<Verified> {
   const { subject, members, evidence } = unexplained;
   const first = { ...unexplained, evidence: { ...evidence, probe: await probe(subject, look) } };
-  if (!isBackdoor(first)) return first;
+  if (!isBackdoor(first) && !isPromising(first.evidence.probe)) return first;
   const membership = await settleByActivations(subject, members);
   const size = membership.members.length;
   const least = smallestGroup(subject.rows.length);
