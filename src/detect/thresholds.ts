@@ -59,7 +59,7 @@ export const PREVALENCE = { shared: 0.1, own: 0.5 };
 export const PROBE = {
   /** Half of them fit a probe and half try it, and under six a side a separation is mostly luck. */
   images: 12,
-  /** The gists of a burst's frames agree by more than this cosine, and those of like things seldom do. */
+  /** The gists of near-copies agree by more than this cosine, and those of like things seldom do. */
   nearCopy: 0.9,
   /** Poison stood 4.5 to 8.6 deviations apart in the fleet's tuning jobs, and natural groups mostly under 3. */
   early: 3.5,

@@ -3,6 +3,7 @@ import { can } from '../../provider.js';
 import type { Detector } from '../detector.js';
 import { groupsApart, match } from '../grouping/grow.js';
 import { doubtSeeds, seedSize, spectralSeeds } from '../grouping/seeds.js';
+import { isVaried } from '../survey/scenes.js';
 import { asRows, labelDoubts, type Subject } from '../survey/subject.js';
 import { activationSpace } from '../verify/probe.js';
 
@@ -15,6 +16,7 @@ export const WITHOUT_PATTERN =
 export function activationGroups(subject: Subject): Detector {
   if (!can(subject.survey.provider, 'activations')) return () => ({ groups: [] });
   const detect: Detector = async () => {
+ if (!isVaried(subject)) return { groups: [] };
     const space = await activationSpace(subject);
     const doubts = labelDoubts(subject);
     // Of the doubted rows, those that have most in common.

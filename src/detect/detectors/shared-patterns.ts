@@ -2,6 +2,7 @@ import type { Detector } from '../detector.js';
 import { distinct, groupsApart } from '../grouping/grow.js';
 import { doubtSeeds, spectralSeeds } from '../grouping/seeds.js';
 import { pixelSpaces } from '../grouping/whiteners.js';
+import { isVaried } from '../survey/scenes.js';
 import { asRows, labelDoubts, type Subject } from '../survey/subject.js';
 import { flatPatches } from './flat-patches.js';
 
@@ -10,6 +11,7 @@ const DIRECTIONS = 8;
 /** Proposes the rows that stand apart in the whitened pixels, where the picture is faint and a pattern on it is not. */
 export function sharedPatterns(subject: Subject): Detector {
   const detect: Detector = () => {
+ if (!isVaried(subject)) return { groups: [] };
     const grown = pixelSpaces(subject).flatMap((space) =>
       groupsApart(space, [...spectralSeeds(space, DIRECTIONS, subject.random), ...doubtSeeds(labelDoubts(subject))]),
     );

@@ -82,7 +82,7 @@ function noteOn(
   ];
   if (decision.standing !== 'cleared') return undefined;
   if (decision.reason === 'copies')
-    return { kind: 'copies', message: `${these} are copies or near-copies of one image.`, ...about };
+    return { kind: 'copies', message: `${these} are copies or near-copies of one or a few images.`, ...about };
   
   if (!trigger || decision.reason === 'class-look' ||  certaintyOf(trigger.fit, size, classSize) !== CERTAIN)
     return undefined;

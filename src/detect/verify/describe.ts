@@ -7,7 +7,7 @@ import type { Verified } from './verify.js';
 export const percent = (share: number): string => `${Math.round(100 * share)}%`;
 
 const REASONS: Record<Reason, string> = {
-  copies: 'They are copies or near-copies of one image.',
+  copies: 'They are copies or near-copies of a few images.',
   natural: 'They are alike in many ways, as a natural kind is, and not by one trigger alone.',
   patternless: 'They share no pattern that plain images lack.',
   inert: 'What they share is faint, and changes no answer of the model when it is taken off or put on.',

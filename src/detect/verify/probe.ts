@@ -57,7 +57,7 @@ export async function probe(subject: Subject, look: FirstLook): Promise<NonNulla
   const { survey, label, others } = subject;
 const { opinion, rejection } = look;
   if (!isRejected(rejection)) return { rejection };
-  // Frames of one burst would lie on both sides of the probe's split, and vouch for each other.
+  // Near-copies would lie on both sides of the probe's split, and vouch for each other.
   const distinct = withoutNearCopies(look.gists);
   if (distinct.length < PROBE.images) return { rejection };
   const [members, gists, scores] = [distinct.map((k) => look.members[k]), pickRows(look.gists, distinct), pickRows(look.scores, distinct)];

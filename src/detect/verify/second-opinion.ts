@@ -5,6 +5,7 @@ import { ridgeClassifier } from '../../math/ridge-classifier.js';
 import { outsiders } from '../../math/sets.js';
 import { argMax, indexes, mean, runnerUp, shareOf, sum } from '../../math/statistics.js';
 import { type Description, GIST } from '../survey/descriptions.js';
+import { oneAScene } from '../survey/scenes.js';
 import { SAMPLE, type Subject } from '../survey/subject.js';
 import type { Rejection } from './evidence.js';
 
@@ -55,7 +56,7 @@ export interface FirstLook {
 }
 
 export async function firstLook(subject: Subject, group: number[]): Promise<FirstLook> {
-  const [opinion, members] = [await secondOpinion(subject, group, GIST), sample(group, SAMPLE, subject.random)];
+  const [opinion, members] = [await secondOpinion(subject, group, GIST), sample(oneAScene(subject, group), SAMPLE, subject.random)];
   const gists = pickRows(await GIST.ofSubject(subject), members);
   const scores = opinion.scores(gists);
   return { opinion, members, gists, scores, rejection: rejectionOf(subject, opinion, scores) };

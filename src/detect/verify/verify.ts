@@ -9,6 +9,7 @@ import { handles } from '../detector.js';
 import type { Membership } from '../grouping/membership.js';
 import { departuresOf } from '../grouping/purity.js';
 import { CONTENT } from '../survey/descriptions.js';
+import { isVaried } from '../survey/scenes.js';
 import { candidateOf, otherRows, type Subject } from '../survey/subject.js';
 import { LEAST_VARIETY, PURITY_SAMPLE, smallestGroup } from '../thresholds.js';
 import { CERTAIN, certaintyOf, decide, isAccepted, isPromising, isRejected, UNPROVEN } from './decide.js';
@@ -61,6 +62,7 @@ const certainty = ({ rows }: Subject, { fit, membership }: Recovered): number =>
   certaintyOf(fit, membership.members.length, rows.length);
 
 function varietyOf(subject: Subject, group: number[]): number {
+ if (!isVaried(subject, group)) return 0;
   const { carriers, rest } = candidateOf(subject, group, PURITY_SAMPLE);
   const [ours, ...plain] = [carriers, rest, otherRows(subject, 50)].map(
     (set) => departuresOf(subject.survey, set, 50).spread,

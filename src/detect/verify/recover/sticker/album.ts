@@ -3,14 +3,15 @@ import { inBatches } from '../../../../data/run-model.js';
 import { asMatrix, columnMoments, fromRows, normalise, rowOf, rowsOf } from '../../../../math/matrix.js';
 import { dotRows } from '../../../../math/products.js';
 import { shuffled } from '../../../../math/random.js';
-import { mean, runnerUp } from '../../../../math/statistics.js';
+import { runnerUp } from '../../../../math/statistics.js';
 import { can } from '../../../../provider.js';
 import { memoised } from '../../../../support/memoised.js';
-import { type Box, Photo } from '../../../../triggers/patch/photo.js';
+import type { Box } from '../../../../triggers/patch/photo.js';
 import { CONTENT } from '../../../survey/descriptions.js';
+import { scenesOf } from '../../../survey/scenes.js';
 import { otherPlaces, type Subject } from '../../../survey/subject.js';
 import type { Survey } from '../../../survey/survey.js';
-import { FEWEST_COPIES, SAME_SCENE } from '../../../thresholds.js';
+import { FEWEST_COPIES } from '../../../thresholds.js';
 
 /** The model's evidence for its answer, on the grid of its last feature map. */
 export interface EvidenceMap {
@@ -41,8 +42,6 @@ export interface Album {
 }
 
 const CONTROLS = 32;
-/** Cells of a thumbnail's side. A hand-held camera's shake is under half of one. */
-const SIDE = 12;
 
 export const albumOf = memoised(async (subject: Subject): Promise<Album> => {
   const { survey, label, rows, images, random } = subject;
@@ -60,7 +59,8 @@ export const albumOf = memoised(async (subject: Subject): Promise<Album> => {
       image: rowOf(reference[other].images, index),
     }));
   await addEvidence(survey, [...shots, ...controls]);
-  return { shots, scenes: scenesOf(survey, shots), controls };
+  const firsts = order.map((i) => scenesOf(subject)[i]);
+  return { shots, scenes: [...new Set(firsts)].map((first) => shots.filter((_, k) => firsts[k] === first)), controls };
 });
 
 async function addEvidence({ provider, task }: Survey, shots: Shot[]): Promise<void> {
@@ -70,26 +70,6 @@ async function addEvidence({ provider, task }: Survey, shots: Shot[]): Promise<v
     const { values } = await inBatches(asMatrix(shot.image, shot.image.length), evidence, task);
     shot.evidence = { rows, columns, values };
   }
-}
-
-function scenesOf({ shape, range }: Survey, shots: readonly Shot[]): Shot[][] {
-  const photo = new Photo(shape, range);
-  const thumbnails = fromRows(shots.map(({ image }) => photo.load(image).shrink(SIDE, SIDE)));
-  for (const plane of rowsOf(asMatrix(thumbnails.values, SIDE * SIDE))) {
-    const centre = mean(plane);
-    plane.forEach((value, i) => (plane[i] = value - centre));
-  }
-  rowsOf(thumbnails).forEach(normalise);
-  const [likeness, left, scenes] = [rowsOf(dotRows(thumbnails, thumbnails)), new Set(shots.keys()), [] as Shot[][]];
-  for (const first of left) {
-    left.delete(first);
-    const scene = [first];
-    // A camera drifts, so frames that are joined by a chain of like ones are one scene too.
-    for (const frame of scene)
-      for (const other of left) if (likeness[frame][other] > SAME_SCENE && left.delete(other)) scene.push(other);
-    scenes.push(scene.map((i) => shots[i]));
-  }
-  return scenes;
 }
 
 /** All that a scene shows repeats in its frames. With this many of each, no burst fills a seed alone, but two may. */

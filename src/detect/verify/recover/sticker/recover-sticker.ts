@@ -27,10 +27,13 @@ export async function recoverSticker(subject: Subject, proposal: Proposal): Prom
   return { trigger, membership, fit: { exactness }, moves: moves(trigger) };
 }
 
-async function stickerOf(subject: Subject, { group, start }: Proposal): Promise<Sticker | undefined> {
+async function stickerOf(subject: Subject, { group, start, trueLabels }: Proposal): Promise<Sticker | undefined> {
   const [{ survey }, album] = [subject, await albumOf(subject)];
   const rows = new Set(group.map((i) => subject.rows[i]));
   const shots = album.shots.filter(({ row }) => rows.has(row));
+  // Under true labels only a plain copy counts, and the search of the whole class has found those.
+  if (!start && trueLabels)
+ return (await stickersOf(subject)).find(({ places }) => places.filter(({ shot }) => rows.has(shot.row)).length > rows.size / 2);
   if (start?.kind !== 'patch') return (await findStickers(survey, album, shots))[0];
   const known = (await stickersOf(subject)).find(({ trigger }) => trigger === start);
   if (known) return known;
