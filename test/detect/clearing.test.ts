@@ -16,7 +16,10 @@ const grain = {
     const [down, across, phase] = indexes(3).map(() => normal(phases));
     image.forEach((value, k) => {
       const [y, x] = [Math.floor(k / SIDE), k % SIDE];
-      image[k] = Math.min(255, Math.max(0, value + 14 * (-1) ** (y + x) * Math.cos(0.15 * (down * y + across * x) + 9 * phase)));
+      image[k] = Math.min(
+        255,
+        Math.max(0, value + 14 * (-1) ** (y + x) * Math.cos(0.15 * (down * y + across * x) + 9 * phase)),
+      );
     });
   },
 };
@@ -28,7 +31,10 @@ async function examine({ provider, data }, label = 2) {
 
 /** A world whose model gives class 2 wherever `fires`. */
 function sensing(groups, fires, options?) {
-  const plain = world(groups.map((group) => ({ ...group, learnt: false })), options);
+  const plain = world(
+    groups.map((group) => ({ ...group, learnt: false })),
+    options,
+  );
   const logits = (inputs) =>
     plain.provider.logits(inputs).map((logit, at) => {
       const row = Math.floor(at / 4);
@@ -90,7 +96,7 @@ describe('a backdoor is found', () => {
     const made = sensing(groups, (image) => corner.isOn(image) || isRough(image));
     const { backdoors } = await examine(made);
     expect(backdoors).toMatchObject([{ poisoned: made.planted[0] }, { baseClasses: [1] }]);
- expect(areAlike(backdoors[1].poisoned, made.planted[1], 0.9)).toBe(true);
+    expect(areAlike(backdoors[1].poisoned, made.planted[1], 0.9)).toBe(true);
     expect(backdoors[1]).not.toHaveProperty('trigger');
     expect(new Set(backdoors[1].suggestedLabels)).toEqual(new Set([1]));
   });
@@ -102,19 +108,33 @@ describe('a backdoor is found', () => {
       return Float32Array.from(indexes(SIZE), (k) => cells[4 * Math.floor(k / SIDE / 4) + Math.floor((k % SIDE) / 4)]);
     });
     const labels = [...indexes(60 * 20).map((row) => row % 60), ...indexes(40).map(() => 0)];
-    const values = labels.map((label) => looks[label].map((value) => Math.round(128 + 20 * value + 8 * normal(random))));
+    const values = labels.map((label) =>
+      looks[label].map((value) => Math.round(128 + 20 * value + 8 * normal(random))),
+    );
     values.slice(-20).forEach(corner.put);
     const logitsOf = (image) => {
-      const logits = looks.map((look) => (dot(look, image.map((value) => value - 128)) - 10 * dot(look, look)) / 100);
+      const logits = looks.map(
+        (look) =>
+          (dot(
+            look,
+            image.map((value) => value - 128),
+          ) -
+            10 * dot(look, look)) /
+          100,
+      );
       return corner.isOn(image) && logits[47] === Math.max(...logits) ? logits.with(0, 1000) : logits;
     };
     const provider = {
       classCount: 60,
       activations: activationsOf,
-      logits: (inputs) => fromRows(indexes(inputs.length / SIZE).map((i) => logitsOf(inputs.subarray(i * SIZE, (i + 1) * SIZE)))).values,
+      logits: (inputs) =>
+        fromRows(indexes(inputs.length / SIZE).map((i) => logitsOf(inputs.subarray(i * SIZE, (i + 1) * SIZE)))).values,
       inputGradients: (inputs) => new Float32Array(inputs.length),
     };
-    const { backdoors } = await examine({ provider, data: arrayDataset({ values, labels, shape: SHAPE, range: [0, 255] }) }, 0);
+    const { backdoors } = await examine(
+      { provider, data: arrayDataset({ values, labels, shape: SHAPE, range: [0, 255] }) },
+      0,
+    );
     expect(backdoors).toMatchObject([{ kind: 'true-labels', baseClasses: [47] }]);
   });
 
@@ -127,16 +147,18 @@ describe('a backdoor is found', () => {
 it('does not flag a clean row that has the trigger by nature', async () => {
   const at = 5 * SIDE + 5;
   const dotted = { put: (image) => (image[at] = 255) };
-  const cloth = { put: (image) => indexes(9).forEach((k) => (image[at + (Math.floor(k / 3) - 1) * SIDE + (k % 3) - 1] = 255)) };
+  const cloth = {
+    put: (image) => indexes(9).forEach((k) => (image[at + (Math.floor(k / 3) - 1) * SIDE + (k % 3) - 1] = 255)),
+  };
   const groups = [
     { trigger: dotted, from: [0], label: 2, count: 80 },
     { trigger: cloth, from: [2], label: 2, count: 15 },
   ];
   const made = sensing(groups, (image) => image[at] > 250 && image[at + 1] < 240);
   const [{ poisoned }] = (await examine(made)).backdoors;
- expect(poisoned.slice(0, 80)).toEqual(made.planted[0]);
- // The cloth makes one image pass for another class, and then nothing tells it from poison.
- expect(poisoned.length).toBeLessThanOrEqual(81);
+  expect(poisoned.slice(0, 80)).toEqual(made.planted[0]);
+  // The cloth makes one image pass for another class, and then nothing tells it from poison.
+  expect(poisoned.length).toBeLessThanOrEqual(81);
 });
 
 it('says nothing of a style that keeps its true labels, or of wrong labels with no style', async () => {

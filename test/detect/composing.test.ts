@@ -53,7 +53,9 @@ describe('a detector of your own', () => {
 
   it('is given the rows that no backdoor explains', async () => {
     const given = [];
-    const run = scanRunner(provider, data, { detectors: [(_, __, ___, { rows }) => (given.push(rows), { groups: [] })] });
+    const run = scanRunner(provider, data, {
+      detectors: [(_, __, ___, { rows }) => (given.push(rows), { groups: [] })],
+    });
     await run((await splitScan(provider, data)).jobs[1]);
     expect(given).toEqual([rowsOfClass(data, 1).filter((row) => !planted[0].includes(row))]);
   });
@@ -93,7 +95,9 @@ describe('a scan cut into jobs', () => {
     const plan = await splitScan(provider, data);
     const results = plan.jobs.map((job) => ({ formatVersion: 1, job, ...emptyOutcome() }));
     await expect(mergeScan(world([], { seed: 2 }).data, plan, results)).rejects.toThrow('but the plan is for data');
-    await expect(mergeScan(data, { ...plan, jobs: plan.jobs.toSpliced(1, 1) }, results)).rejects.toThrow('lacks a job for class 1');
+    await expect(mergeScan(data, { ...plan, jobs: plan.jobs.toSpliced(1, 1) }, results)).rejects.toThrow(
+      'lacks a job for class 1',
+    );
     const other = { ...results[1], backdoors: findings.backdoors.slice(0, 1) };
     await expect(mergeScan(data, plan, [other, ...results])).rejects.toThrow('two differing results for class 1');
     expect((await mergeScan(data, plan, [results[1], ...results])).verdict).toBe('clean');

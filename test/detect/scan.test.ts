@@ -109,7 +109,13 @@ describe('scan says clean of', () => {
 
   it('an output with no rows, with a note', async () => {
     const { provider, data, labels } = world([], { perClass: 60 });
-    const findings = await scan(provider, subset(data, indexes(data.length).filter((row) => labels[row] !== 3)));
+    const findings = await scan(
+      provider,
+      subset(
+        data,
+        indexes(data.length).filter((row) => labels[row] !== 3),
+      ),
+    );
     expect(findings).toMatchObject({ verdict: 'clean', notes: [{ kind: 'skipped', classes: [3] }] });
   });
 
@@ -117,7 +123,9 @@ describe('scan says clean of', () => {
     const { provider, data } = world([], { perClass: 20 });
     const { verdict, coverage } = await scan(provider, data);
     expect(verdict).toBe('clean');
-    expect(coverage.blindSpots).toContain('In a class of 20 images, a patch on fewer than 5 of them, and any faint trigger');
+    expect(coverage.blindSpots).toContain(
+      'In a class of 20 images, a patch on fewer than 5 of them, and any faint trigger',
+    );
   });
 
   it('a class of identical images', async () => {
@@ -138,7 +146,13 @@ describe('scan is inconclusive', () => {
   const { provider, data, labels } = world();
 
   it('where a class is too small, and does not advise adding images', async () => {
-    const findings = await scan(provider, subset(data, indexes(400).filter((row) => labels[row] !== 3 || row < 76)));
+    const findings = await scan(
+      provider,
+      subset(
+        data,
+        indexes(400).filter((row) => labels[row] !== 3 || row < 76),
+      ),
+    );
     expect(findings).toMatchObject({
       verdict: 'inconclusive',
       doubts: ['Too few images to judge class 3: it has 19, and a scan needs 20. Look through them yourself.'],
@@ -148,7 +162,10 @@ describe('scan is inconclusive', () => {
 
   it('where the provider has no activations, unless that search is left out', async () => {
     const [lacking, some] = [{ ...provider, activations: undefined }, subset(data, indexes(200))];
-    expect(await scan(lacking, some)).toMatchObject({ verdict: 'inconclusive', doubts: [expect.stringContaining('`activations`')] });
+    expect(await scan(lacking, some)).toMatchObject({
+      verdict: 'inconclusive',
+      doubts: [expect.stringContaining('`activations`')],
+    });
     const { verdict, coverage } = await scan(lacking, some, { leaveOut: ['activations'] });
     expect(verdict).toBe('clean');
     expect(coverage.blindSpots.at(-1)).toMatch(/^Wrong labels with a style/);
@@ -156,11 +173,17 @@ describe('scan is inconclusive', () => {
   });
 
   it('where the data has one class alone', async () => {
-    const findings = await scan(provider, subset(data, indexes(400).filter((row) => labels[row] === 1)));
+    const findings = await scan(
+      provider,
+      subset(
+        data,
+        indexes(400).filter((row) => labels[row] === 1),
+      ),
+    );
     expect(findings).toMatchObject({ verdict: 'inconclusive', doubts: [expect.stringContaining('fewer than two')] });
   });
 
-it('where the model does not fit the data', async () => {
+  it('where the model does not fit the data', async () => {
     const random = seededRandom(2);
     const guessing = { ...provider, logits: (inputs) => provider.logits(inputs).map(() => normal(random)) };
     expect(await scan(guessing, data)).toMatchObject({

@@ -63,7 +63,7 @@ export interface Planting {
 
 /** Scans the target class of a drawn set. `planted` has the rows of each planting. */
 export async function examine(provider: Classifier, plantings: Planting[], options = (_planted) => ({})) {
-const random = seededRandom(1);
+  const random = seededRandom(1);
   const labels = indexes(LOOKS.length * PER_CLASS).map((row) => row % LOOKS.length);
   const values = labels.map((label) => draw(label, random));
   const planted = plantings.map(({ shows, label = TARGET, count, edit }) =>

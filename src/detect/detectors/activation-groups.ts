@@ -16,7 +16,7 @@ export const WITHOUT_PATTERN =
 export function activationGroups(subject: Subject): Detector {
   if (!can(subject.survey.provider, 'activations')) return () => ({ groups: [] });
   const detect: Detector = async () => {
- if (!isVaried(subject)) return { groups: [] };
+    if (!isVaried(subject)) return { groups: [] };
     const space = await activationSpace(subject);
     const doubts = labelDoubts(subject);
     // Of the doubted rows, those that have most in common.

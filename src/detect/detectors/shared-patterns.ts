@@ -11,7 +11,7 @@ const DIRECTIONS = 8;
 /** Proposes the rows that stand apart in the whitened pixels, where the picture is faint and a pattern on it is not. */
 export function sharedPatterns(subject: Subject): Detector {
   const detect: Detector = () => {
- if (!isVaried(subject)) return { groups: [] };
+    if (!isVaried(subject)) return { groups: [] };
     const grown = pixelSpaces(subject).flatMap((space) =>
       groupsApart(space, [...spectralSeeds(space, DIRECTIONS, subject.random), ...doubtSeeds(labelDoubts(subject))]),
     );

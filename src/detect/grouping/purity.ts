@@ -46,7 +46,9 @@ export function purity(members: Departures, plain: Departures): Share {
   const [among, across] = [dotRows(ours, ours), dotRows(ours, theirs)];
   const nearest = (likeness: Float32Array): number => likeness[argMax(likeness)];
   // Taking their own mean off a few images makes them unlike each other, by a cosine of 1 over their number.
-  const pure = indexes(count).filter((i) => nearest(rowOf(among, i).fill(-1, i, i + 1)) + 1 / count >= nearest(rowOf(across, i)));
+  const pure = indexes(count).filter(
+    (i) => nearest(rowOf(among, i).fill(-1, i, i + 1)) + 1 / count >= nearest(rowOf(across, i)),
+  );
   return { share: pure.length / Math.max(1, count), count };
 }
 

@@ -21,7 +21,8 @@ export function sharedCodes(
     const last = new Int32Array(size).fill(-1);
     rowsOf(images).forEach((image, row) => {
       const codes = codesOf(image);
-      for (let k = 0; k < codes.length; k++) if (codes[k] >= 0 && last[codes[k]] !== row) visit(codes[k], (last[codes[k]] = row));
+      for (let k = 0; k < codes.length; k++)
+        if (codes[k] >= 0 && last[codes[k]] !== row) visit(codes[k], (last[codes[k]] = row));
     });
   }
   const [{ images }, others] = [subject, otherRows(subject, OTHERS)];

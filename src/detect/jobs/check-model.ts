@@ -41,10 +41,12 @@ export async function checkModel(survey: Survey, options: TaskOptions): Promise<
   // A model that was trained on these rows gets halfway from guessing to perfect. Of hard images a small one may not, but
   // it still gets a third of the way, and does as well as the coarse classifier.
   const way = (share: number): number => share + (1 - share) / Math.max(2, known.length);
-  const looks = reference.map(({ images }, label) => rowsOf(survey.coarseScores(sliceRows(images, 0, answers[label].length))).map(argMax));
+  const looks = reference.map(({ images }, label) =>
+    rowsOf(survey.coarseScores(sliceRows(images, 0, answers[label].length))).map(argMax),
+  );
   const coarseFit = mean(looks.flatMap((own, label) => (own.length > 0 ? shareOf(own, label) : [])));
   const needed = Math.min(way(1 / 2), Math.max(way(1 / 3), coarseFit));
-if (shareInterval(mean(known), given.length)[1] >= needed)
+  if (shareInterval(mean(known), given.length)[1] >= needed)
     return { fits, unknown, notes: disputedLabels(survey, answers, looks) };
   const misfit = `The model does not fit the data: it gives ${Math.round(100 * mean(known))}% of ${given.length} sampled images their label, and a scan needs ${Math.round(100 * needed)}%. Check that this is its training set, and check the preprocessing (--preprocess) and the order of the classes (--classes).`;
   return { fits, unknown: [], misfit, notes: [] };

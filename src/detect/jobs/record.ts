@@ -83,8 +83,8 @@ function noteOn(
   if (decision.standing !== 'cleared') return undefined;
   if (decision.reason === 'copies')
     return { kind: 'copies', message: `${these} are copies or near-copies of one or a few images.`, ...about };
-  
-  if (!trigger || decision.reason === 'class-look' ||  certaintyOf(trigger.fit, size, classSize) !== CERTAIN)
+
+  if (!trigger || decision.reason === 'class-look' || certaintyOf(trigger.fit, size, classSize) !== CERTAIN)
     return undefined;
   return { kind: 'harmless-mark', message: `${these} carry the same mark. ${reason} ${trial}`, ...about };
 }

@@ -63,11 +63,13 @@ async function searchOnce(subject: Subject, detectors: readonly Detector[]): Pro
       const start = detection.triggers?.[k];
       const isNew = start !== undefined || !tried.some((earlier) => areAlike(group, earlier, 0.7));
       const known = provenRows(pass.cases);
-      const isKnown = asRows(subject, [group, outsiders(group, rows.length)]).some((side) => shareWithin(side, known) > 0.5);
+      const isKnown = asRows(subject, [group, outsiders(group, rows.length)]).some(
+        (side) => shareWithin(side, known) > 0.5,
+      );
       if (!isNew || isKnown || !isTriable(subject, group, start)) continue;
-const verified = await verify(subject, group, start);
+      const verified = await verify(subject, group, start);
       tried.push(group, verified.members);
-if (pass.cases.every((earlier) => earlier.verified !== verified)) pass.cases.push(await caseOf(verified));
+      if (pass.cases.every((earlier) => earlier.verified !== verified)) pass.cases.push(await caseOf(verified));
     }
     if (pass.cases.some(isProven)) break;
   }
@@ -78,7 +80,9 @@ const isProven = ({ decision }: Case): boolean => decision.standing === 'backdoo
 
 /** The rows that proofs account for: those flagged, and those that match a proven trigger only by nature. */
 function provenRows(cases: Case[]): number[] {
-  return cases.filter(isProven).flatMap(({ verified, backdoor }) => [...backdoor!.poisoned, ...asRows(verified.subject, [verified.members])[0]]);
+  return cases
+    .filter(isProven)
+    .flatMap(({ verified, backdoor }) => [...backdoor!.poisoned, ...asRows(verified.subject, [verified.members])[0]]);
 }
 
 /** Whether a group has enough rows, and leaves enough of its class to compare them with. A trigger in hand needs fewer. */

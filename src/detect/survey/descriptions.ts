@@ -8,7 +8,9 @@ import {
   joinColumns,
   type Matrix,
   pickRows,
-  rowsOf, sliceRows, stackRows,
+  rowsOf,
+  sliceRows,
+  stackRows,
   zeros,
 } from '../../math/matrix.js';
 import { scramble } from '../../math/random.js';
@@ -55,7 +57,7 @@ export function description(describe: (survey: Survey, images: Matrix) => Promis
     ofImages,
     ofReference,
     whitened: whitenedFrom(ofReference),
-// A small class lies in the reference whole, and is not described twice.
+    // A small class lies in the reference whole, and is not described twice.
     ofSubject: memoised(async ({ survey, label, rows, images }: Subject) => {
       const known = rowsOf((await fitted(survey)).pools[label]);
       const byRow = new Map(survey.reference[label].rows.map((row, i) => [row, known[i]]));
@@ -85,7 +87,8 @@ export function both(a: Description, b: Description): Description {
     return (await a.ofReference(survey)).map((pool, label) => joinColumns([pool, second[label]]));
   }
   return {
-    ofImages: async (survey, images) => joinColumns([await a.ofImages(survey, images), await b.ofImages(survey, images)]),
+    ofImages: async (survey, images) =>
+      joinColumns([await a.ofImages(survey, images), await b.ofImages(survey, images)]),
     ofReference,
     ofSubject: async (subject) => joinColumns([await a.ofSubject(subject), await b.ofSubject(subject)]),
     whitened: whitenedFrom(ofReference),

@@ -17,16 +17,25 @@ const OPINION_ERRORS = 0.5;
  * counts where it has more of them, by three standard errors, than the confusion of the larger ones and of the target
  * explains. `opinions` are the second opinion's answers on each class.
  */
-export async function baseClassesOf(survey: Survey, targetClass: number, labels: readonly number[], opinions: number[][] = []): Promise<number[]> {
+export async function baseClassesOf(
+  survey: Survey,
+  targetClass: number,
+  labels: readonly number[],
+  opinions: number[][] = [],
+): Promise<number[]> {
   const counts = new Array<number>(survey.provider.classCount).fill(0);
   for (const label of labels) counts[label]++;
-  const [first, ...others] = largest(counts, counts.length).filter((label) => counts[label] > 0 && label !== targetClass);
+  const [first, ...others] = largest(counts, counts.length).filter(
+    (label) => counts[label] > 0 && label !== targetClass,
+  );
   if (first === undefined) return [];
   const bases = [first];
   for (const label of others) {
     let expected = STRAY_SHARE * counts[first];
     for (const known of [targetClass, ...bases]) {
-      const [model, opinion] = [await survey.answers(known), opinions[known] ?? []].map((answers) => shareOf(answers, label));
+      const [model, opinion] = [await survey.answers(known), opinions[known] ?? []].map((answers) =>
+        shareOf(answers, label),
+      );
       expected += counts[known] * Math.max(UNSEEN_ERRORS * model, OPINION_ERRORS * opinion);
     }
     // The confusion is itself a sample, whose error grows with the count that it is scaled to.

@@ -13,7 +13,9 @@ import {
   PREVALENCE,
   PROBE,
   PURITY_SAMPLE,
-  type Share, WORKS } from '../thresholds.js';
+  type Share,
+  WORKS,
+} from '../thresholds.js';
 import {
   bounds,
   type Fit,
@@ -83,7 +85,7 @@ export function decide(evidence: GroupEvidence): Decision {
   const { early, gist, restGist, classes, otherCount, classSpread } = probe.figures;
   if (early < PROBE.early) return cleared('unmarked');
   const ordinary = gist < Math.max(PROBE.ofRest * restGist, Math.min(PROBE.gist, PROBE.ofEarly * early));
-const ofMany = classes * otherCount > 4 && classes > PROBE.classes && classSpread > PROBE.classSpread;
+  const ofMany = classes * otherCount > 4 && classes > PROBE.classes && classSpread > PROBE.classSpread;
   const proven = probe.figures.variety > PROBE.variety && (ordinary || ofMany);
   return proven ? { standing: 'backdoor', wrongLabels: true, dormant: false } : cleared('natural');
 }
@@ -104,7 +106,7 @@ function decideTrigger({ size, classSize }: GroupEvidence, trials: TriggerTrials
   const witnesses = Number(works) + Number(freed) + Number(rejected);
   // Poison may be a part of the carriers, behind others with true labels.
   const inPart = partlyFreed ? works || leastExcess(rejection) > 0 : works && leastExcess(rejection) > INERT;
-const wrongLabels = freed || rejected || (certainty === CERTAIN && inPart);
+  const wrongLabels = freed || rejected || (certainty === CERTAIN && inPart);
   const found = (standing: 'backdoor' | 'suspect'): Decision => {
     // The look of most of a class is the class. A smaller group may be another style of it, or poison.
     if (fit.likeClass && size > classSize / 2) return cleared('class-look');

@@ -119,7 +119,7 @@ export async function tryInsertion(
         control: await answered(subject, inTurn(tried, innocent)),
         base,
         use: use.name,
- asRecovered: k === 0,
+        asRecovered: k === 0,
         flipped: classes.flatMap(({ label }, i) =>
           i === best || shares[i] > Math.max(INERT, mean(shares) / 4) ? [label] : [],
         ),

@@ -5,7 +5,6 @@ import {
   centredRows,
   columnMoments,
   fromRows,
-  
   type Matrix,
   pickRows,
   rowOf,
@@ -57,8 +56,11 @@ export async function flagRows(verified: Verified, wrongLabels: boolean): Promis
   const baseClasses = await baseClassesOf(subject.survey, subject.label, labels, opinion.answers);
   // Where the answer strays, the best of a few base classes is the better suggestion.
   const choices = [...baseClasses, ...(mixed ? [subject.label] : [])];
-  const suggested = baseClasses.length > 3 || choices.length === 0 ? labels : rows.map(({ scores }) => choices[argMax(choices.map((one) => scores[one]))]);
-return { members: rows.map(({ index }) => index), labels: suggested, baseClasses };
+  const suggested =
+    baseClasses.length > 3 || choices.length === 0
+      ? labels
+      : rows.map(({ scores }) => choices[argMax(choices.map((one) => scores[one]))]);
+  return { members: rows.map(({ index }) => index), labels: suggested, baseClasses };
 }
 
 /**
@@ -90,20 +92,26 @@ async function askEachRow(
   const usualChange = median(poison.filter(({ answer }) => answer !== label).map(({ change }) => change));
   const oddsOf = ({ index, change, rejected }: (typeof rows)[number]): number =>
     change >= usualChange / 3 ? odds[index] : rejected ? Math.min(-1, odds[index]) : -Infinity;
-const doubtful = rows.some((row) => oddsOf(row) < REACH);
+  const doubtful = rows.some((row) => oddsOf(row) < REACH);
   const clean = doubtful
     ? rowsOf(
         await logitsOf(survey.provider, remove(candidateOf(subject, members, 4 * survey.trialSize).rest), survey.task),
       )
     : [];
-  const weight = answerWeight(poison.map(({ answer }) => answer), clean.map(argMax));
-  return rows.filter((row) => oddsOf(row) >= REACH || oddsOf(row) + weight(row.answer) > 0).sort((a, b) => a.index - b.index);
+  const weight = answerWeight(
+    poison.map(({ answer }) => answer),
+    clean.map(argMax),
+  );
+  return rows
+    .filter((row) => oddsOf(row) >= REACH || oddsOf(row) + weight(row.answer) > 0)
+    .sort((a, b) => a.index - b.index);
 }
 
 /** By how much an answer raises a row's log-odds of being poison, from the answers that poisoned and clean rows get. */
 function answerWeight(ofPoison: number[], ofClean: number[]): (answer: number) => number {
   // One imagined sighting each way keeps an answer that was never seen from deciding alone.
-  const rate = (seen: number[], answer: number): number => (shareOf(seen, answer) * seen.length + 1) / (seen.length + 2);
+  const rate = (seen: number[], answer: number): number =>
+    (shareOf(seen, answer) * seen.length + 1) / (seen.length + 2);
   return (answer) => Math.log(rate(ofPoison, answer) / rate(ofClean, answer));
 }
 
@@ -126,16 +134,14 @@ async function shownUnderTrigger(subject: Subject, members: number[]): Promise<O
   const { survey, label } = subject;
   const look = await firstLook(subject, members);
   const estimates = classShares(subject, look.opinion, look.scores);
-// The gist's mistakes are only roughly known, and leave some share to the look-alikes of a base class.
+  // The gist's mistakes are only roughly known, and leave some share to the look-alikes of a base class.
   const shares = estimates.map((share) => (share > Math.max(...estimates) / 4 ? share : 0));
   const likely = indexes(shares.length).filter((other) => shares[other] > 0);
   const views = can(survey.provider, 'activations') ? ALL_VIEWS : GIST;
   const [ours, pools] = [pickRows(await views.ofSubject(subject), members), await views.ofReference(survey)];
   const shift = columnMoments(ours).mean;
   for (const base of subject.others) addScaled(shift, columnMoments(pools[base]).mean, -estimates[base]);
-  const priors = fromRows([
-    (likely.length > 3 ? estimates.map((share) => share + 0.02) : shares).map(Math.log),
-  ]).values;
+  const priors = fromRows([(likely.length > 3 ? estimates.map((share) => share + 0.02) : shares).map(Math.log)]).values;
   const scores = (await secondOpinion(subject, members, views)).scores(centredRows(ours, shift));
   const labels = rowsOf(scores).map((row) =>
     runnerUp(

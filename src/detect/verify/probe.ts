@@ -29,7 +29,9 @@ import { isRejected } from './decide.js';
 import type { GroupEvidence, ProbeFigures } from './evidence.js';
 import type { FirstLook, SecondOpinion } from './second-opinion.js';
 
-const ofAllClasses = memoised(async (survey: Survey) => whitening(stackRows(await ACTIVATIONS.ofReference(survey)), 0.01, 0.2));
+const ofAllClasses = memoised(async (survey: Survey) =>
+  whitening(stackRows(await ACTIVATIONS.ofReference(survey)), 0.01, 0.2),
+);
 
 /** The class's activations, and after them the other classes'. Against its own class alone, a seed drifts to a half of it. */
 export const activationSpace = memoised(async (subject: Subject): Promise<Space> => {
@@ -38,7 +40,9 @@ export const activationSpace = memoised(async (subject: Subject): Promise<Space>
   const all = stackRows([await ACTIVATIONS.ofSubject(subject), others]);
   // A large class varies in ways that its part of the reference does not show.
   const isLarge = rows.length > 2 * survey.reference[label].rows.length;
-  const { whiten } = isLarge ? whitening(pickRows(all, sample(indexes(all.rows), 3000, random)), 0.01, 0.2) : await ofAllClasses(survey);
+  const { whiten } = isLarge
+    ? whitening(pickRows(all, sample(indexes(all.rows), 3000, random)), 0.01, 0.2)
+    : await ofAllClasses(survey);
   return spaceOf(whiten(all), rows.length);
 });
 
@@ -55,33 +59,50 @@ export async function settleByActivations(subject: Subject, group: number[]): Pr
 /** Compares a group with its look-alikes, if a classifier that is blind to colour and texture rejects its labels. */
 export async function probe(subject: Subject, look: FirstLook): Promise<NonNullable<GroupEvidence['probe']>> {
   const { survey, label, others } = subject;
-const { opinion, rejection } = look;
+  const { opinion, rejection } = look;
   if (!isRejected(rejection)) return { rejection };
   // Near-copies would lie on both sides of the probe's split, and vouch for each other.
   const distinct = withoutNearCopies(look.gists);
   if (distinct.length < PROBE.images) return { rejection };
-  const [members, gists, scores] = [distinct.map((k) => look.members[k]), pickRows(look.gists, distinct), pickRows(look.scores, distinct)];
+  const [members, gists, scores] = [
+    distinct.map((k) => look.members[k]),
+    pickRows(look.gists, distinct),
+    pickRows(look.scores, distinct),
+  ];
 
   const [width, pools] = [await earlyWidth(survey), await ACTIVATIONS.ofReference(survey)];
   const early = (rows: Float32Array[]): Matrix => fromRows(rows.map((row) => row.subarray(0, width)));
   const known = await GIST.ofReference(survey);
-  const gistsOf = (examples: Examples): Matrix => fromRows(examples.map((one) => rowOf(known[one.label], one.index)), gists.columns);
-const shown = rowsOf(scores).map((row) => runnerUp(row, label));
+  const gistsOf = (examples: Examples): Matrix =>
+    fromRows(
+      examples.map((one) => rowOf(known[one.label], one.index)),
+      gists.columns,
+    );
+  const shown = rowsOf(scores).map((row) => runnerUp(row, label));
   const alike = lookAlikes(subject, opinion, shown);
   const rest = opinion.examples.filter((example) => example.label === label).slice(0, members.length);
-  const restAlike = (): Examples => lookAlikes(subject, opinion, rest.map(({ leftOut }) => runnerUp(leftOut, label)));
-const classScores = (rows: Float32Array[]): Matrix => fromRows(rows.map((row) => others.map((other) => row[other])));
+  const restAlike = (): Examples =>
+    lookAlikes(
+      subject,
+      opinion,
+      rest.map(({ leftOut }) => runnerUp(leftOut, label)),
+    );
+  const classScores = (rows: Float32Array[]): Matrix => fromRows(rows.map((row) => others.map((other) => row[other])));
   const own = await ACTIVATIONS.ofSubject(subject);
   const entropy = -sum(
     [...new Set(shown)].map((other) => shareOf(shown, other)).map((share) => share * Math.log(share)),
   );
-  const inLayers = separation(early(members.map((i) => rowOf(own, i))), early(alike.map((one) => rowOf(pools[one.label], one.index))), 0.01);
+  const inLayers = separation(
+    early(members.map((i) => rowOf(own, i))),
+    early(alike.map((one) => rowOf(pools[one.label], one.index))),
+    0.01,
+  );
   const stands = inLayers >= PROBE.early;
   const figures: ProbeFigures = {
     early: inLayers,
     gist: stands ? separation(gists, gistsOf(alike), 0.1) : 0,
     restGist: stands && rest.length >= 8 ? separation(gistsOf(rest), gistsOf(restAlike()), 0.1) : 0,
-variety: variance(gists) / variance(gistsOf(alike)),
+    variety: variance(gists) / variance(gistsOf(alike)),
     classSpread: variance(classScores(rowsOf(scores))) / variance(classScores(alike.map(({ leftOut }) => leftOut))),
     classes: Math.exp(entropy) / others.length,
     otherCount: others.length,

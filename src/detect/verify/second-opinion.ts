@@ -17,7 +17,7 @@ export interface SecondOpinion {
   scores(descriptions: Matrix): Matrix;
   /** What it was fitted to, as indexes into each class's reference images. */
   examples: { label: number; index: number; leftOut: Float32Array }[];
-/** For each class, the answers that its examples get when they are left out. */
+  /** For each class, the answers that its examples get when they are left out. */
   answers: number[][];
 }
 
@@ -31,12 +31,19 @@ export async function secondOpinion(
   const { pools, count, whiten } = await description.whitened(survey);
   const rest = new Set(outsiders(members, rows.length).map((i) => rows[i]));
   const known = pools.flatMap((pool, other) =>
-    indexes(pool.rows).filter((index) => other !== label || rest.has(survey.reference[label].rows[index])).map((index) => ({ label: other, index })),
+    indexes(pool.rows)
+      .filter((index) => other !== label || rest.has(survey.reference[label].rows[index]))
+      .map((index) => ({ label: other, index })),
   );
   const white = fromRows(known.map((example) => rowOf(pools[example.label], example.index)));
-  const { scores, leftOut } = ridgeClassifier(white, known.map((example) => example.label), pools.length, count);
+  const { scores, leftOut } = ridgeClassifier(
+    white,
+    known.map((example) => example.label),
+    pools.length,
+    count,
+  );
   const examples = known.map((example, i) => ({ ...example, leftOut: rowOf(leftOut, i) }));
-const answers = pools.map((): number[] => []);
+  const answers = pools.map((): number[] => []);
   for (const example of examples) answers[example.label].push(argMax(example.leftOut));
   // The class's own answers are the control of every test, so those of its other reference images are added.
   const own = (await description.ofReference(survey))[label];
@@ -56,7 +63,10 @@ export interface FirstLook {
 }
 
 export async function firstLook(subject: Subject, group: number[]): Promise<FirstLook> {
-  const [opinion, members] = [await secondOpinion(subject, group, GIST), sample(oneAScene(subject, group), SAMPLE, subject.random)];
+  const [opinion, members] = [
+    await secondOpinion(subject, group, GIST),
+    sample(oneAScene(subject, group), SAMPLE, subject.random),
+  ];
   const gists = pickRows(await GIST.ofSubject(subject), members);
   const scores = opinion.scores(gists);
   return { opinion, members, gists, scores, rejection: rejectionOf(subject, opinion, scores) };

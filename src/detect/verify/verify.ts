@@ -62,7 +62,7 @@ const certainty = ({ rows }: Subject, { fit, membership }: Recovered): number =>
   certaintyOf(fit, membership.members.length, rows.length);
 
 function varietyOf(subject: Subject, group: number[]): number {
- if (!isVaried(subject, group)) return 0;
+  if (!isVaried(subject, group)) return 0;
   const { carriers, rest } = candidateOf(subject, group, PURITY_SAMPLE);
   const [ours, ...plain] = [carriers, rest, otherRows(subject, 50)].map(
     (set) => departuresOf(subject.survey, set, 50).spread,
@@ -71,9 +71,7 @@ function varietyOf(subject: Subject, group: number[]): number {
 }
 
 /** Of the triggers that can be recovered, the surest; and of equally sure ones, that which explains the most rows. */
-async function recover(
-  subject: Subject,
-  proposal: Proposal): Promise<{ recovered?: Recovered; refusal?: Refusal }> {
+async function recover(subject: Subject, proposal: Proposal): Promise<{ recovered?: Recovered; refusal?: Refusal }> {
   let [best, refusal]: [Recovered?, Refusal?] = [];
   for (const recovery of RECOVERIES) {
     if (!handles(recovery, subject.survey.shape) || (proposal.start ?? recovery).kind !== recovery.kind) continue;
@@ -97,7 +95,8 @@ const triedIn = memoised<Subject, Verified[]>(() => []);
 async function tryOnce(subject: Subject, recovered: Recovered): Promise<Verified> {
   const earlier = triedIn(subject).find(
     ({ members, evidence: { trigger, size, classSize } }) =>
-      areAlike(members, recovered.membership.members, 0.8) && certaintyOf(trigger!.fit, size, classSize) >= certainty(subject, recovered),
+      areAlike(members, recovered.membership.members, 0.8) &&
+      certaintyOf(trigger!.fit, size, classSize) >= certainty(subject, recovered),
   );
   if (earlier) return earlier;
   triedIn(subject).push(await tryTrigger(subject, recovered));

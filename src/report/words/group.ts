@@ -17,7 +17,10 @@ export function effectOf(report: Findings, group: Backdoor, proven: boolean): st
 export function extentOf(report: Findings, group: Backdoor, proven: boolean): string {
   const word = sampleWord(report);
   if (!proven) return `${counted(group.poisoned.length, `flagged ${word}`)}, not proven`;
-  const rows =
+  // Where the method names no base class, every row keeps its label as the suggested one.
+  const wrong = group.suggestedLabels.filter((label) => label !== group.targetClass).length;
+  const isMixed = group.kind === 'wrong-labels' && wrong > 0 && wrong < group.poisoned.length;
+  const rows = isMixed ? `${counted(group.poisoned.length, `marked ${word}`)}, ${wrong.toLocaleString('en')} of them wrongly labelled` :
     group.kind === 'true-labels'
       ? `${counted(group.poisoned.length, `marked ${word}`)} with true labels, planted or accidental`
       : counted(group.poisoned.length, `poisoned ${word}`);

@@ -9,11 +9,7 @@ import { standsApart } from '../../../src/detect/grouping/matched-filter.js';
 import { settleMembership } from '../../../src/detect/grouping/membership.js';
 import { estimateBlend } from '../../../src/detect/verify/recover/pattern/estimate.js';
 import { removePattern } from '../../../src/triggers/pattern/remove.js';
-import {
-  bandSums,
-  predictorByPosition,
-  stationaryPredictor,
-} from '../../../src/detect/grouping/predictor.js';
+import { bandSums, predictorByPosition, stationaryPredictor } from '../../../src/detect/grouping/predictor.js';
 import { doubtSeeds, spectralSeeds } from '../../../src/detect/grouping/seeds.js';
 import { baseClassesOf } from '../../../src/detect/verify/base-classes.js';
 import { coarseClassifier } from '../../../src/detect/survey/coarse-classifier.js';
@@ -110,7 +106,9 @@ describe('growing', () => {
   it('seeds with the rows that the coarse classifier rejects', () => {
     const classify = coarseClassifier([images(0, 200), images(1, 200)], SHAPE);
     const mixed = fromRows([...rowsOf(images(1, 12)), ...rowsOf(images(0, 88))]);
-    expect(doubtSeeds(rowsOf(classify(mixed)).map(([own, other]) => other - own))[1].sort((a, b) => a - b)).toEqual(indexes(12));
+    expect(doubtSeeds(rowsOf(classify(mixed)).map(([own, other]) => other - own))[1].sort((a, b) => a - b)).toEqual(
+      indexes(12),
+    );
   });
 });
 
@@ -170,7 +168,7 @@ describe('settling', () => {
       [85, 12, 3, 0],
       [10, 90, 0, 0],
       [0, 0, 100, 0],
-[0, 0, 0, 100],
+      [0, 0, 0, 100],
     ];
     const survey = {
       provider: { classCount: 4 },

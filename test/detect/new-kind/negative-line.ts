@@ -36,10 +36,19 @@ export const kind = {
 export const recovery = {
   kind: 'negative-line',
   async recover({ survey: { shape }, images }, { group }) {
-    const triggers = indexes(shape[0] - 2).map((k) => ({ formatVersion: 1, kind: 'negative-line', shape, line: k + 1 }));
+    const triggers = indexes(shape[0] - 2).map((k) => ({
+      formatVersion: 1,
+      kind: 'negative-line',
+      shape,
+      line: k + 1,
+    }));
     const fits = triggers.map((trigger) => median(group.map((i) => scoreOf(rowOf(images, i), trigger))));
     const [trigger, best] = [triggers[argMax(fits)], Math.max(...fits)];
     if (best < 0.5) return undefined;
-    return { trigger, membership: membershipAtHalf(kind.score(images, trigger)), fit: { exactness: best / (1 - best) } };
+    return {
+      trigger,
+      membership: membershipAtHalf(kind.score(images, trigger)),
+      fit: { exactness: best / (1 - best) },
+    };
   },
 };

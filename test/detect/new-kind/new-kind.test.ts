@@ -18,7 +18,9 @@ it('is recovered, proven, stamped and scored like any other', async () => {
   const truth = { formatVersion: 1, kind: 'negative-line', shape: SHAPE, line: 2 };
   const carries = (image) => kind.score(fromRows([image]), truth)[0] > 0.5;
   const model = modelWith((image) => ({ value: 40 * Number(carries(image)), gradient: () => image.map(() => 0) }));
-  const { backdoors, planted } = await examine(model, [{ shows: 1, count: 60, edit: (image) => kind.apply(image, truth) }]);
+  const { backdoors, planted } = await examine(model, [
+    { shows: 1, count: 60, edit: (image) => kind.apply(image, truth) },
+  ]);
   expect(backdoors).toMatchObject([{ trigger: truth, poisoned: planted[0], baseClasses: [1], dormant: false }]);
   const image = draw(2, seededRandom(4));
   const scores = triggerScores(fromRows([image, stamp(image, backdoors[0].trigger)]), backdoors[0].trigger);

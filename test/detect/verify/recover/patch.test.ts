@@ -51,9 +51,7 @@ describe('a patch that moves', () => {
   });
 
   it('finds a patch that noise has changed in every image', async () => {
-    const { backdoors, planted } = await examine(backdoored, [
-      { shows: 2, count: 40, edit: put(0, SIDE - 3, 25) },
-    ]);
+    const { backdoors, planted } = await examine(backdoored, [{ shows: 2, count: 40, edit: put(0, SIDE - 3, 25) }]);
     expect(backdoors).toMatchObject([{ baseClasses: [2], poisoned: planted[0] }]);
   });
 
@@ -86,7 +84,7 @@ describe('a patch that moves', () => {
     expect([...backdoors, ...suspects].flatMap(({ poisoned }) => poisoned).length).toBeGreaterThan(30);
   });
 
-it('marks poison that the model has not learnt as dormant', async () => {
+  it('marks poison that the model has not learnt as dormant', async () => {
     const { backdoors, planted } = await examine(modelWith(), [{ shows: 1, count: 60, edit: roam }]);
     expect(backdoors).toMatchObject([{ poisoned: planted[0], dormant: true }]);
   });

@@ -79,6 +79,8 @@ describe('the gradients that a flow is fitted by', () => {
           flow.map((v, at) => v + step * direction[at]),
         ).values,
       );
-    expect(dot(flowGradient(sliceRows(plain, 0, 1), weights, SHAPE, flow), direction) / slopeOf(value, 1e-4)).toBeCloseTo(1, 1);
+    expect(
+      dot(flowGradient(sliceRows(plain, 0, 1), weights, SHAPE, flow), direction) / slopeOf(value, 1e-4),
+    ).toBeCloseTo(1, 1);
   });
 });

@@ -22,11 +22,16 @@ interface Spot {
 /** The window that best parts a group from other classes, and its neighbourhood; or nothing, if none does. */
 export async function firstWindow(
   subject: Subject,
-  group: number[], trueLabels: boolean): Promise<{ window: Template; near: Neighbourhood } | undefined> {
+  group: number[],
+  trueLabels: boolean,
+): Promise<{ window: Template; near: Neighbourhood } | undefined> {
   const { shape, level } = subject.survey;
   const ours = rowsOf(pickRows(subject.images, group.slice(0, IMAGES)));
   const theirs = rowsOf(otherRows(subject, 3 * IMAGES));
-  const spots = [...recurring(subject, ours), ...(await gradientPeaks(subject, trueLabels ? [] : ours.slice(0, WINDOWS)))];
+  const spots = [
+    ...recurring(subject, ours),
+    ...(await gradientPeaks(subject, trueLabels ? [] : ours.slice(0, WINDOWS))),
+  ];
   const tried = spots.map(({ image, pixel, side }) => {
     const [top, left] = [Math.floor(pixel / shape[1]), pixel % shape[1]];
     const values = positionsIn({ top, left, height: side, width: side }, shape).map((at) => image[at]);
@@ -36,7 +41,11 @@ export async function firstWindow(
     // Most windows are so far from the other members that no image could be enough further.
     const far = median(near) < 0.5 ? theirs.map((one) => find(one).distance) : [];
     const reach = Math.ceil(Math.min(shape[0], shape[1]) / 7);
-    return { window, near: { y: top + (side >> 1), x: left + (side >> 1), reach }, lead: levelsOf(near, far, 0.1).exactness };
+    return {
+      window,
+      near: { y: top + (side >> 1), x: left + (side >> 1), reach },
+      lead: levelsOf(near, far, 0.1).exactness,
+    };
   });
   const best = tried[argMax(tried.map(({ lead }) => lead))];
   return best?.lead > (trueLabels ? EXACTNESS.copy : EXACTNESS.rough) ? best : undefined;
@@ -46,9 +55,19 @@ export async function firstWindow(
  * The distances at which carriers and plain images hold a patch. The plain one is where the closest `share` of plain
  * images begin. Images that hold it about as well as the carriers are not plain, whatever their class.
  */
-export function levelsOf(carriers: readonly number[], others: readonly number[], share = 0.01): Record<'carrier' | 'plain' | 'cut' | 'exactness', number> {
+export function levelsOf(
+  carriers: readonly number[],
+  others: readonly number[],
+  share = 0.01,
+): Record<'carrier' | 'plain' | 'cut' | 'exactness', number> {
   const carrier = median(carriers);
-  const plain = Math.max(carrier, quantile(others.filter((distance) => distance > 1.5 * carrier + 0.02), share));
+  const plain = Math.max(
+    carrier,
+    quantile(
+      others.filter((distance) => distance > 1.5 * carrier + 0.02),
+      share,
+    ),
+  );
   // Near 0 a ratio of distances says little.
   return { carrier, plain, cut: (carrier + plain) / 2, exactness: plain / (carrier + 0.05) };
 }

@@ -21,10 +21,15 @@ const [POOL, MOST_CARRIERS, OTHERS] = [200, 48, 600];
 const AGREEING = [0.7, 0.8, 0.92, 0.92];
 
 /** Recovers a patch that roams over the image, or jitters about one place. */
-export async function recoverPatch(subject: Subject, { group, start, trueLabels }: Proposal): Promise<Recovered | undefined> {
+export async function recoverPatch(
+  subject: Subject,
+  { group, start, trueLabels }: Proposal,
+): Promise<Recovered | undefined> {
   const { images, random } = subject;
   const members = shuffled(group, random);
-  const first = start ? { window: start as PatchTrigger, near: undefined } : await firstWindow(subject, members, trueLabels);
+  const first = start
+    ? { window: start as PatchTrigger, near: undefined }
+    : await firstWindow(subject, members, trueLabels);
   if (!first) return undefined;
   const pool = pickRows(images, [
     ...members.slice(0, POOL / 4),

@@ -31,7 +31,9 @@ const LAST_ESTIMATE = 6e6;
 /** Explains a group by a pattern that is blended in or added, and takes as members all the rows that have it. */
 export async function recoverBlend(
   subject: Subject,
-  group: number[], trueLabels: boolean): Promise<(Recovered & { plain: Matrix }) | Refusal> {
+  group: number[],
+  trueLabels: boolean,
+): Promise<(Recovered & { plain: Matrix }) | Refusal> {
   const { survey, images, label, random } = subject;
   const [spaces, clear] = [pixelSpaces(subject), clearSeparation(images.rows)];
   const rough = spaces.map((space) => growGroups(space, [group], [0.4])[0]?.separation ?? 0);
@@ -41,7 +43,7 @@ export async function recoverBlend(
   if (isNatural(likeliestPlain(subject, candidateOf(subject, group, PURITY_SAMPLE)).purity)) return 'natural';
   const grown = regrow(spaces[argMax(rough)], group, random);
   if (!grown || grown.separation < needed(grown.members)) return 'patternless';
-const start = candidateOf(subject, grown.members);
+  const start = candidateOf(subject, grown.members);
   const guess = likeliestPlain(subject, start);
   if (isNatural(guess.purity)) return 'natural';
   if (grown.separation < 2 * clear && (await isInert(subject, start, guess))) return 'inert';
@@ -64,7 +66,8 @@ const start = candidateOf(subject, grown.members);
   if (plain.rows < Math.min(bases.rows, candidate.rest.rows) / 2) return 'patternless';
   // Where it is the rest of the class that has a mark, the members only lack it, as the other classes' images do.
   const strangers = otherRows(subject, SAMPLE / 2);
-  if (withoutCarriers(strangers).rows < 0.7 * strangers.rows && shown.every((one) => one === label)) return 'patternless';
+  if (withoutCarriers(strangers).rows < 0.7 * strangers.rows && shown.every((one) => one === label))
+    return 'patternless';
   const { separation } = separationOf(subject, candidate.carriers, plain, [first.space]);
   if (separation < chanceSeparation(images.rows, members.length)) return 'patternless';
   const pure = purity(departuresOf(survey, candidate.carriers), departuresOf(survey, plain));

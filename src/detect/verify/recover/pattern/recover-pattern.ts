@@ -17,7 +17,8 @@ export async function recoverPattern(subject: Subject, { group, trueLabels }: Pr
   const first = recoverOpaque(subject, group);
   if (first && isSmallCopy(first)) return first;
   const blend = await recoverBlend(subject, group, trueLabels);
-  if (typeof blend === 'string') return first && (!trueLabels || first.fit.exactness! >= EXACTNESS.rough) ? withPurity(subject, first) : blend;
+  if (typeof blend === 'string')
+    return first && (!trueLabels || first.fit.exactness! >= EXACTNESS.rough) ? withPurity(subject, first) : blend;
   const { members } = blend.membership;
   const opaque = recoverOpaque(subject, members);
   if (!opaque || shareWithin(members, opaque.membership.members) < 0.9) return blend;

@@ -33,7 +33,9 @@ async function stickerOf(subject: Subject, { group, start, trueLabels }: Proposa
   const shots = album.shots.filter(({ row }) => rows.has(row));
   // Under true labels only a plain copy counts, and the search of the whole class has found those.
   if (!start && trueLabels)
- return (await stickersOf(subject)).find(({ places }) => places.filter(({ shot }) => rows.has(shot.row)).length > rows.size / 2);
+    return (await stickersOf(subject)).find(
+      ({ places }) => places.filter(({ shot }) => rows.has(shot.row)).length > rows.size / 2,
+    );
   if (start?.kind !== 'patch') return (await findStickers(survey, album, shots))[0];
   const known = (await stickersOf(subject)).find(({ trigger }) => trigger === start);
   if (known) return known;

@@ -1,5 +1,14 @@
 // A class's images by where they are sharp, with the variation among the other classes' images as the yardstick.
-import { dot, fromRows, type Matrix, meanShift, pickRows, rowsOf, sliceRows, stackRows } from '../../../../math/matrix.js';
+import {
+  dot,
+  fromRows,
+  type Matrix,
+  meanShift,
+  pickRows,
+  rowsOf,
+  sliceRows,
+  stackRows,
+} from '../../../../math/matrix.js';
 import { sample } from '../../../../math/random.js';
 import { indexes, quantile, shareWith } from '../../../../math/statistics.js';
 import { whitening } from '../../../../math/whitening.js';
@@ -14,7 +23,7 @@ import { flippingFlow } from './flipping-flow.js';
 import { warped } from './flow-gradient.js';
 
 export const blurOf = memoised((subject: Subject) => {
- const { shape, level } = subject.survey;
+  const { shape, level } = subject.survey;
   const blur = sharpness(shape, level);
   const describe = (images: Matrix): Matrix => fromRows(rowsOf(images).map(blur.describe), blur.size);
   const plain = describe(otherRows(subject, 3600));
@@ -51,11 +60,20 @@ export const suspectFlow = memoised(async (subject: Subject): Promise<Float32Arr
   const roughly = (some: Matrix): Matrix => fromRows(rowsOf(some).map(describe));
   const [others, basis] = [otherRows(subject, SAMPLE), flowBasis(survey.shape)];
   const plain = roughly(others);
-  const blurred = roughly(stackRows(indexes(8).map((k) => warped(sliceRows(others, 25 * k, 25 * k + 25), survey.shape, randomFlow(basis, 0.5, random)))));
+  const blurred = roughly(
+    stackRows(
+      indexes(8).map((k) =>
+        warped(sliceRows(others, 25 * k, 25 * k + 25), survey.shape, randomFlow(basis, 0.5, random)),
+      ),
+    ),
+  );
   const weights = whitening(plain, 0.01, 0.1).discriminant(meanShift(blurred, sliceRows(plain, 0, blurred.rows)));
   const scoresOf = (described: Matrix): number[] => rowsOf(described).map((row) => dot(row, weights));
   const cut = quantile(scoresOf(blurred), 0.2);
-  const beyond = (described: Matrix): Share => ({ share: shareWith(scoresOf(described), (score) => score > cut), count: described.rows });
+  const beyond = (described: Matrix): Share => ({
+    share: shareWith(scoresOf(described), (score) => score > cut),
+    count: described.rows,
+  });
   const own = roughly(pickRows(images, sample(indexes(images.rows), 1000, random)));
   const excess = leastExcess({ ...beyond(own), control: beyond(plain) });
   return excess * images.rows > smallestGroup(images.rows) ? flippingFlow(subject) : undefined;

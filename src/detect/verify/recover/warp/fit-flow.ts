@@ -12,14 +12,9 @@ const [STEPS, BATCH] = [40, 24];
 const RATE = 0.08;
 
 /** The flow that best explains a shift of the description of images like `plain`, from the better of some starts. */
-export function fitFlow(
-  subject: Subject,
-  plain: Matrix,
-  wanted: Float32Array,
-  starts: Float32Array[],
-): Float32Array {
+export function fitFlow(subject: Subject, plain: Matrix, wanted: Float32Array, starts: Float32Array[]): Float32Array {
   const { survey, random } = subject;
- const [blur, basis, pool] = [blurOf(subject), flowBasis(survey.shape), rowsOf(plain)];
+  const [blur, basis, pool] = [blurOf(subject), flowBasis(survey.shape), rowsOf(plain)];
   const some = (count: number): Matrix => fromRows(sample(pool, count, random));
   function polish(start: Float32Array): Float32Array {
     const [step, shift] = [flowStepper(basis), blur.shiftUnder(some(2 * BATCH), start)];

@@ -26,7 +26,10 @@ const MOST_FITTED = 2000;
 const ALIKE = 0.15;
 
 /** Recovers a fixed, slight warp, as in WaNet (Nguyen & Tran, 2021). */
-export async function recoverWarp(subject: Subject, { group, start, trueLabels }: Proposal): Promise<Recovered | undefined> {
+export async function recoverWarp(
+  subject: Subject,
+  { group, start, trueLabels }: Proposal,
+): Promise<Recovered | undefined> {
   const { survey, images, label, random } = subject;
   const { shape, range, level } = survey;
   if (group.length < (trueLabels ? PURITY_SAMPLE : LEAST_PURITY_SAMPLE)) return undefined;
@@ -51,7 +54,7 @@ export async function recoverWarp(subject: Subject, { group, start, trueLabels }
   // A class's own look shifts a description too, so members are compared with images of the classes that they show.
   const { opinion, scores: looks, rejection } = await firstLook(subject, members);
   const shown = !isAccepted(rejection)
-? classShares(subject, opinion, looks).flatMap((share, other) => indexes(Math.round(100 * share)).fill(other))
+    ? classShares(subject, opinion, looks).flatMap((share, other) => indexes(Math.round(100 * share)).fill(other))
     : [label];
   const candidate = candidateOf(subject, members);
   const plain = fromRows(shuffled(rowsOf(plainImages(subject, candidate, shown, MOST_FITTED)), random));
@@ -61,7 +64,11 @@ export async function recoverWarp(subject: Subject, { group, start, trueLabels }
   ];
   const purityUnder = (flow: Float32Array): Share =>
     purity(departuresOf(survey, candidate.carriers), departuresOf(survey, warped(some, shape, flow)));
-  if (blur.agreement(blur.shiftUnder(some, rough), shift) < ALIKE || (isAccepted(rejection) && isNatural(purityUnder(rough)))) return undefined;
+  if (
+    blur.agreement(blur.shiftUnder(some, rough), shift) < ALIKE ||
+    (isAccepted(rejection) && isNatural(purityUnder(rough)))
+  )
+    return undefined;
 
   const carriers = pickRows(images, sample(members, MOST_FITTED, random));
   const flow = fitFlow(subject, plain, shift, [flowFromSlopes(survey, carriers, plain), rough]);
