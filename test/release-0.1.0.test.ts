@@ -79,6 +79,14 @@ describe('findings and reports', () => {
     expect(cured.report).toMatchObject({ method: 'paper', verdict: 'clean' });
     cured.dispose();
   });
+
+  test('clean findings do not answer for files that their scan passed over', async () => {
+    const doubts = ['1 file was not scanned.'];
+    const clean = { ...findings, verdict: 'clean' as const, backdoors: [] };
+    const cured = await neutralize(provider, { ...data, doubts }, { findings: clean });
+    expect(cured.report).toMatchObject({ verdict: 'inconclusive', doubts, cure: { outcome: 'unknown' } });
+    cured.dispose();
+  });
 });
 
 describe('a plan', () => {

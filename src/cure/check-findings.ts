@@ -1,18 +1,22 @@
 import { checkRows, type Dataset, sizeOf } from '../data/dataset.js';
 import { fingerprintData, fingerprintModel, modelDifference } from '../data/fingerprint.js';
 import { checkTrigger } from '../triggers/stamp.js';
+import { dataDoubts } from '../detect/describe-inputs.js';
 import type { Backdoor, Findings } from '../detect/findings.js';
 import type { GradientProvider } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
 import type { TaskOptions } from '../support/task.js';
 
-/** Throws unless these are the findings of a scan of this very model and data. */
+/**
+ * Throws unless these are the findings of a scan of this very model and data. Gives them with the data's doubts, which
+ * no fingerprint covers: files may have come to lie beside the rows since, or an older scan may have passed over them.
+ */
 export async function checkFindings(
   provider: GradientProvider,
   data: Dataset,
   findings: Findings,
   options: TaskOptions = {},
-): Promise<void> {
+): Promise<Findings> {
   if (findings?.formatVersion !== 1 || !findings.fingerprints || !Array.isArray(findings.backdoors))
     refuse(`are not a scan's findings of format 1 (their formatVersion is ${findings?.formatVersion})`);
   const { fingerprints, verdict, backdoors, method } = findings;
@@ -27,6 +31,8 @@ export async function checkFindings(
   if ((verdict === 'backdoored') !== backdoors.length > 0)
     refuse(`have the verdict ${verdict} and list ${backdoors.length} backdoors`);
   for (const backdoor of backdoors) checkBackdoor(provider, data, backdoor);
+  const doubts = [...new Set([...findings.doubts, ...dataDoubts(data, findings.data.classNames)])];
+  return { ...findings, doubts, verdict: verdict === 'clean' && doubts.length > 0 ? 'inconclusive' : verdict };
 }
 
 function checkBackdoor({ classCount }: GradientProvider, data: Dataset, backdoor: Backdoor): void {

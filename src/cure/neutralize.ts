@@ -46,8 +46,9 @@ export async function neutralize<Model>(
   const { method = options.findings?.method === 'paper' ? 'paper' : 'default', seed, onProgress, signal } = options;
   const test = options.test && matchClasses(provider, data, options.test);
   checkInputs(provider, data, { ...options, method, test });
-  if (options.findings) await checkFindings(provider, data, options.findings, options);
-  const findings = options.findings ?? (await scan(provider, data, { method, seed, onProgress, signal }));
+  const findings = options.findings
+    ? await checkFindings(provider, data, options.findings, options)
+    : await scan(provider, data, { method, seed, onProgress, signal });
   const plan = await planCure(provider, data, findings, { ...options, test });
   const { tuned, cure } =
     findings.verdict !== 'backdoored'

@@ -14,12 +14,12 @@ import { checkTestSet } from './test-set.js';
 export async function reportNotTunable(
   provider: GradientProvider,
   data: Dataset,
-  findings: Findings,
+  given: Findings,
   options: TaskOptions & { test?: Dataset } = {},
 ): Promise<CureReport> {
   checkFit(provider, data, 'cure');
   checkTestSet(provider, data, options.test);
-  await checkFindings(provider, data, findings, options);
+  const findings = await checkFindings(provider, data, given, options);
   const figures = await unchangedFigures(provider, await planCure(provider, data, findings, options), options);
   const mend = mendList(findings.backdoors);
   const statements = ['This model cannot be fine-tuned, so it is unchanged.'];

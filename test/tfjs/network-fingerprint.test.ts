@@ -44,5 +44,5 @@ it('is compared by the cure and by jobs, where both sides have it', async () => 
   const job = { formatVersion: 1, seed: 0, label: 0, part: 0, parts: 1, ...(await describeInputs(providerOf(), data)) };
   await expect(scanRunner(other, data)(job)).rejects.toThrow(/another model.*other layers/);
   delete findings.fingerprints.network;
-  await expect(checkFindings(other, data, findings)).resolves.toBeUndefined();
+  await expect(checkFindings(other, data, findings)).resolves.toMatchObject(findings);
 });
