@@ -12,6 +12,8 @@ import { checkUnpackedSize, isGzip, unpackChunks } from './unpack.js';
 const CHUNK = 2 ** 16;
 /** What chardet gives UTF-8 that has one letter beyond ASCII and no fault. Its guesses from a few words stay below. */
 const SURE = 80;
+/** chardet gives 10 to every East Asian encoding in which a short text is merely possible. */
+const ABOVE_CHANCE = 11;
 /** Code pages that chardet cannot tell apart by a table's few words. */
 const LATIN = /^(ISO-8859-[129]|windows-125[02478])$/;
 
@@ -53,8 +55,23 @@ function encodingOf(bytes: Buffer): Parameters<typeof iconv.getDecoder>[0] {
     0,
     bytes.findIndex((byte) => byte > 127),
   );
-  const names = analyse(bytes.subarray(start, start + CHUNK / 4))
-    .filter(({ name, confidence }) => confidence >= SURE && !LATIN.test(name))
-    .map(({ name }) => name as string);
+  const sample = bytes.subarray(start, start + CHUNK / 4);
+  const guessOf = (text: Buffer, least: number): string[] =>
+    analyse(text)
+      .filter(({ name, confidence }) => confidence >= least && !LATIN.test(name))
+      .map(({ name }) => name);
+  const words = foreignWords(sample);
+  const names = [...guessOf(sample, SURE), ...(words ? guessOf(words, ABOVE_CHANCE) : [])];
   return names.find(iconv.encodingExists) ?? 'windows-1252';
+}
+
+/**
+ * A text's words without an ASCII letter, if they hold most of its bytes beyond ASCII, as they do in no Latin alphabet.
+ * Given these alone, chardet is not misled by a table's header and file names.
+ */
+function foreignWords(bytes: Buffer): Buffer | undefined {
+  const words = bytes.toString('latin1').match(/[a-z\x80-\xff]+/gi) ?? [];
+  const foreign = words.filter((word) => /^[\x80-\xff]{3,}$/.test(word));
+  const isForeign = 2 * foreign.join('').length > bytes.filter((byte) => byte > 127).length;
+  return isForeign ? Buffer.from(foreign.join(' '), 'latin1') : undefined;
 }

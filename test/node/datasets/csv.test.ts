@@ -137,6 +137,9 @@ describe('a table of files', () => {
   test.each([
     ['windows-1252', 'l’été', 'œuf', 'Škoda'],
     ['windows-1252', 'crème', 'pâté', 'niño'],
+    ['windows-1251', '1', 'кошка', 'собака'],
+    ['koi8-r', '1', 'кошка', 'собака'],
+    ['windows-1253', '1', 'γάτα', 'σκύλος'],
     ['shift_jis', 'しゃしん', 'ねこ', 'いぬ'],
     ['utf8', 'the other one', 'the thing', 'the café'],
     ['utf32', 'é', 'b', 'a'],
