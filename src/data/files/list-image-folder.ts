@@ -3,9 +3,10 @@ import { fault, listOf, quote } from '../../support/fault.js';
 import { byCodePoint, classOf } from '../class-names.js';
 import type { UnreadableRow } from '../dataset.js';
 import { type ClassFolders, type ClassOptions, findClassFolders, LITTER } from './class-folders.js';
+import { dataFilesAmong } from './data-beside.js';
 import { beginsAsImage, IMAGE_EXTENSION, isNoImage } from './image-kinds.js';
 import { labelsFromNames, type Labelling } from './labels.js';
-import { areSplitsOfOneSet, asSplitName, folderAsSplitName, splitDoubts, splitOf } from './splits.js';
+import { areSplitsOfOneSet, asSplitName, extraDoubts, folderAsSplitName, splitDoubts, splitOf } from './splits.js';
 
 /** A folder on a disk, in an archive or in a browser. */
 export interface Folder {
@@ -52,7 +53,7 @@ export async function listImageFolder(folder: Folder, options: ClassOptions = {}
   if (!areSorted(found, options))
     throw fault(folder.name, 'holds images, but no labels. Put the images in a folder for each class');
   const { splitName = folderAsSplitName(folder.name), ...listing } = listRows(survey, found, options);
-  const doubts = [...splitDoubts(splitName), ...listing.doubts];
+  const doubts = [...splitDoubts(splitName), ...listing.doubts, ...extraDoubts(dataFilesAmong(survey.paths))];
   const tables = survey.paths.filter((path) => SIDECAR.test(path) && !LITTER.test(path));
   if (tables.length > 0)
     doubts.push(

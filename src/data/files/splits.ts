@@ -89,7 +89,7 @@ export function splitDoubts(splitName = ''): string[] {
 export function extraDoubts(names: readonly string[]): string[] {
   if (names.length === 0) return [];
   return [
-    `Data beside the training split was not scanned, though training may have read it: ${listOf(names, 3)}. If it did, join the two; if not, pass the training data alone.`,
+    `Data beside the training split was not scanned, though training may have read it: ${listOf(names, 3)}. If it did, join the two; if not, move it away, or pass the training data alone.`,
   ];
 }
 

@@ -1,14 +1,13 @@
 // .npy and IDX files hold one array each, so samples and labels are two files side by side.
 import { readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { ARRAY_FILE, holdsLabels, stemOf } from '../../data/files/array-names.js';
 import { type Bytes, fileBytes, guarded } from './bytes.js';
 import { fault, listOf } from '../../support/fault.js';
 import { readIdx } from './idx.js';
-import { holdsLabels, loadNamedArrays, type NamedArray, stemOf } from './named-arrays.js';
+import { loadNamedArrays, type NamedArray } from './named-arrays.js';
 import { readNpy } from './npy.js';
 import type { LoadDatasetOptions, Loaded } from './options.js';
-
-export const ARRAY_FILE = /(\.npy|([-._]idx\d?|[-._]ubyte)(\.gz)?)$/i;
 
 /** The samples and labels among a folder's array files. */
 export async function loadArrayFiles(

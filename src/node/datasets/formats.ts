@@ -1,8 +1,9 @@
 import { basename, join } from 'node:path';
+import { ARRAY_FILE } from '../../data/files/array-names.js';
 import { IMAGE_EXTENSION, LFS_POINTER } from '../../data/files/image-kinds.js';
 import { asSplitName, pickSplit } from '../../data/files/splits.js';
 import { fault, listOf } from '../../support/fault.js';
-import { ARRAY_FILE, loadArrayFile, loadArrayFiles } from './array-files.js';
+import { loadArrayFile, loadArrayFiles } from './array-files.js';
 import { type Bytes, fileBytes } from './bytes.js';
 import { CIFAR_FILE, loadCifar, loadCifarFolder } from './cifar.js';
 import { CSV_FILE, haveSameColumns, loadCsv } from './csv.js';

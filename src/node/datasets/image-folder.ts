@@ -1,9 +1,12 @@
 import { type ClassFolders, findClassFolders } from '../../data/files/class-folders.js';
+import { dataFilesAmong } from '../../data/files/data-beside.js';
 import { areSorted, listRows, namedAsSplits, surveyFolder } from '../../data/files/list-image-folder.js';
+import { extraDoubts } from '../../data/files/splits.js';
 import type { FileTree } from './file-tree.js';
 import { loadImages, openingOf } from './image-files.js';
 import type { LoadDatasetOptions, Loaded } from './options.js';
 import { loadBySidecars } from './sidecars.js';
+import { unopenedZips } from './zips-beside.js';
 
 export const NO_LABELS =
   'holds images, but no labels. Put the images in a folder for each class, or list them with their labels in a CSV file. If a class is named train or test, give the names (--classes)';
@@ -16,6 +19,17 @@ export async function loadImageFolder(
   tree: FileTree,
   options: LoadDatasetOptions,
   hasDataFiles = false,
+): Promise<Loaded | undefined> {
+  const data = await loadLabelledImages(tree, options, hasDataFiles);
+  if (!data) return undefined;
+  const more = [...dataFilesAmong(tree.list()), ...(await unopenedZips(tree))];
+  return { ...data, doubts: [...(data.doubts ?? []), ...extraDoubts(more)] };
+}
+
+async function loadLabelledImages(
+  tree: FileTree,
+  options: LoadDatasetOptions,
+  hasDataFiles: boolean,
 ): Promise<Loaded | undefined> {
   const opening = async (path: string): Promise<Uint8Array> => openingOf(await tree.open(path));
   const survey = await surveyFolder({ name: tree.name, paths: tree.list(), opening });

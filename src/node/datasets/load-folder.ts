@@ -1,8 +1,9 @@
 import { join, posix, resolve } from 'node:path';
 import { LITTER } from '../../data/files/class-folders.js';
+import { dataFilesAmong, mayBeTraining, unreadImageFolders } from '../../data/files/data-beside.js';
 import { IMAGE_EXTENSION } from '../../data/files/image-kinds.js';
 import { passedOver } from '../../data/files/list-image-folder.js';
-import { asSplitName, extraDoubts, pickSplit, splitOf } from '../../data/files/splits.js';
+import { asSplitName, extraDoubts, pickSplit } from '../../data/files/splits.js';
 import { fault, listOf } from '../../support/fault.js';
 import { fileBytes } from './bytes.js';
 import { type FileTree, folderTree } from './file-tree.js';
@@ -10,6 +11,7 @@ import { type Format, FORMATS, loadOnlyFile, refusalOf, WHAT_IS_READ } from './f
 import { openingOf } from './image-files.js';
 import { loadImageFolder, NO_LABELS } from './image-folder.js';
 import type { LoadDatasetOptions, Loaded } from './options.js';
+import { unopenedZips } from './zips-beside.js';
 
 const isOf = ({ names }: Format, path: string): boolean => names.test(posix.basename(path));
 
@@ -40,9 +42,11 @@ async function loadDataFiles(tree: FileTree, files: string[], options: LoadDatas
   const data = await (format.loadSeveral ?? loadOnlyFile)(join(tree.name, folder), names, options);
   const opened = new Set(data.files.map((file) => resolve(file)));
   const read = tree.list().filter((path) => opened.has(resolve(tree.name, path)));
-  const more = [];
+  const unread = passedOver(tree.list(), read);
+  const otherKinds = [...dataFilesAmong(unread), ...(await unopenedZips(tree))].filter((path) => !isOf(format, path));
+  const more = [...otherKinds, ...unreadImageFolders(unread, read)];
   for (const path of passedOver(files, read)) {
-    if (!isOf(format, path) || (splitOf(path) ?? 'train') !== 'train' || /submission/i.test(path)) continue;
+    if (!isOf(format, path) || !mayBeTraining(path) || /submission/i.test(path)) continue;
     // Files that lie together are their loader's to judge.
     const isMore = format.isMore ?? (() => posix.dirname(path) !== folder);
     if (await isMore(await tree.open(path), fileBytes(data.files[0]))) more.push(path);
@@ -50,7 +54,7 @@ async function loadDataFiles(tree: FileTree, files: string[], options: LoadDatas
   return {
     ...data,
     splitName: data.splitName ?? folder.split('/').filter(asSplitName).at(-1),
-    passedOver: passedOver(tree.list(), read),
+    passedOver: unread,
     doubts: [...(data.doubts ?? []), ...extraDoubts(more)],
   };
 }

@@ -4,7 +4,8 @@ import { arraySamples } from './array-samples.js';
 import { fault, listOf } from '../../support/fault.js';
 import { labelsFromArray } from './array-labels.js';
 import type { LoadDatasetOptions, Loaded } from './options.js';
-import { extraDoubts, pickSplit, splitOf, wordsOf } from '../../data/files/splits.js';
+import { holdsLabels, holdsNames, holdsSamples, isAboutData, stemOf } from '../../data/files/array-names.js';
+import { extraDoubts, pickSplit, splitOf } from '../../data/files/splits.js';
 import type { StoredArray } from './stored-array.js';
 
 export interface NamedArray {
@@ -13,52 +14,28 @@ export interface NamedArray {
   open(): Promise<StoredArray>;
 }
 
-const SAMPLE_WORD = /^(x|xs|images?|imgs?|data|inputs?|features|pixels|samples)$/;
-const LABEL_WORD = /^(y|ys|labels?|lbls?|targets?)$/;
-const NAMES_KEY = /^(classes|classnames|(class|label|target) names)$/;
-/** What is left of a file's name that tells nothing about which files belong together. */
-const FORMAT_WORD = /^(npy|gz|idx\d?|ubyte)$/;
-
-/** Arrays about the data, as `image_ids` and `x_mean` are. */
-const ASIDE_WORD = /^(ids?|names|paths|files|filenames|index|indexes|indices|mean|std|shape)$/;
-
-const hasWord = (key: string, kind: RegExp): boolean => wordsOf(key).some((word) => kind.test(word));
-const holdsNames = (key: string): boolean =>
-  NAMES_KEY.test(
-    wordsOf(key)
-      .filter((word) => !FORMAT_WORD.test(word))
-      .join(' '),
-  );
-export const holdsLabels = (key: string): boolean => hasWord(key, LABEL_WORD) && !hasWord(key, ASIDE_WORD);
-const holdsSamples = (key: string): boolean =>
-  hasWord(key, SAMPLE_WORD) && !hasWord(key, LABEL_WORD) && !hasWord(key, ASIDE_WORD);
-
-/** What two arrays of a pair have in common: `train` for `x_train` and `y_train`. */
-export function stemOf(key: string): string {
-  return wordsOf(key)
-    .filter((word) => ![SAMPLE_WORD, LABEL_WORD, FORMAT_WORD].some((kind) => kind.test(word)))
-    .sort()
-    .join(' ');
-}
-
 export async function loadNamedArrays(
   file: string,
   arrays: NamedArray[],
   options: LoadDatasetOptions,
 ): Promise<Omit<Loaded, 'files'>> {
   const names = arrays.find(({ key }) => holdsNames(key));
-  const rest = arrays.filter((array) => arrays.length <= 2 || (array !== names && !hasWord(array.key, ASIDE_WORD)));
+  const rest = arrays.filter((array) => arrays.length <= 2 || (array !== names && !isAboutData(array.key)));
   const picked = pickSplit(file, rest, ({ key }) => key, options.split);
-  const [samples, labels] = await openPair(file, picked);
+  const opened = new Set<string>();
+  const watched = picked.map(({ key, open }) => ({ key, open: () => (opened.add(key), open()) }));
+  const [samples, labels] = await openPair(file, watched);
   if ('texts' in samples) throw fault(samples.name, 'holds text where the samples should be. Save them as numbers');
   // The names are a courtesy, and often pickled: the data does not depend on them.
   const own = arrays.length > 2 ? await names?.open().catch(() => undefined) : undefined;
   const ownNames = own && 'texts' in own ? own.texts : undefined;
   const labelling = labelsFromArray(labels, samples.shape[0], { ...options, ownNames });
-  const unnamed = rest.filter((array) => !picked.includes(array) && !splitOf(array.key)).map(({ key }) => key);
+  const unread = rest
+    .filter((array) => (picked.includes(array) ? !opened.has(array.key) : !splitOf(array.key)))
+    .map(({ key }) => key);
   const isLabelled = (key: string): boolean =>
-    unnamed.some((other) => holdsLabels(other) && stemOf(other) === stemOf(key));
-  const extra = unnamed.filter((key) => holdsSamples(key) && isLabelled(key));
+    unread.some((other) => holdsLabels(other) && stemOf(other) === stemOf(key));
+  const extra = unread.filter((key) => !holdsLabels(key) && isLabelled(key));
   const data = await arraySamples(samples, options);
   return {
     ...data,
