@@ -2,10 +2,11 @@ import { fault, listOf, quote } from '../../support/fault.js';
 
 export type Split = 'train' | 'validation' | 'test';
 
+/** A year may follow, as in `val2017`. A bare number may not: `test1` is as often a class. */
 const SPLIT_WORDS: Record<Split, RegExp> = {
-  train: /^train(ing)?(set|data)?$/,
-  validation: /^(val|valid|validation|dev|eval)(set|data)?$/,
-  test: /^(test(ing)?(set|data)?|t10k)$/,
+  train: /^train(ing)?(set|data|\d{4})?$/,
+  validation: /^(val|valid|validation|dev|eval|h[eo]ldout)(set|data|\d{4})?$/,
+  test: /^(test(ing)?(set|data|\d{4})?|t10k)$/,
 };
 /** Words that stand beside a split's, and say nothing of which set it is. */
 const FILLER = /^(sets?|data(set)?|split|images?|imgs?|\d+)$/;
@@ -15,6 +16,7 @@ export function wordsOf(name: string): string[] {
   return name
     .replace(/([a-z])([A-Z])/g, '$1 $2')
     .toLowerCase()
+    .replace(/(h[eo]ld)[-_ ]out/g, '$1out')
     .split(/[^\p{L}\p{N}]+/u)
     .flatMap(
       (word) =>

@@ -135,6 +135,8 @@ describe('data that says it is a test split', () => {
   test.each([
     ['a.npz', { 'a.npz': npz({ x_test: x, y_test: y }) }],
     ['mnist_test.csv', { 'mnist_test.csv': 'label,a,b\n0,1,2\n' }],
+    ['held-out.npz', { 'held-out.npz': npz({ x, y }) }],
+    ['val2017', images('val2017/a/1.png val2017/b/1.png')],
     ['a.csv', { 'a.csv': 'label,a,b,split\n0,1,2,validation\n' }],
     ['t10k-images.idx', { 't10k-images.idx': idx([1, 1], [1]), 't10k-labels.idx': idx([1], [0]) }],
     ['.', { 'test_batch.bin': Buffer.alloc(3073) }],
