@@ -25,7 +25,7 @@ export interface Standardisation {
  */
 export type Preprocess = PreprocessName | Standardisation | ((batch: Tensor) => Tensor);
 
-export const NAMED: Record<PreprocessName, Standardisation> = {
+const NAMED: Record<PreprocessName, Standardisation> = {
   unit: { mean: 0, deviation: 1 },
   signed: { mean: 0.5, deviation: 0.5 },
   raw: { mean: 0, deviation: 1 / 255 },

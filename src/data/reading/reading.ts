@@ -45,7 +45,7 @@ const DEFAULT_READING: Reading = {
   classOrder: 'numeric',
 };
 
-export const READING_PARTS = [...Object.keys(DEFAULT_READING), 'bitDepth', 'scale'] as readonly (keyof Reading)[];
+const READING_PARTS = [...Object.keys(DEFAULT_READING), 'bitDepth', 'scale'] as readonly (keyof Reading)[];
 
 /** The parts of a reading that some options or flags name. */
 export function readingIn(options: Partial<Reading>): Partial<Reading> {

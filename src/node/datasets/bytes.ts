@@ -25,7 +25,7 @@ export function* chunksOf(bytes: Bytes): Generator<Buffer> {
 }
 
 /** Throws unless the stretch lies within the bytes. */
-export function checkWithin({ name, size }: Pick<Bytes, 'name' | 'size'>, start: number, length: number): void {
+function checkWithin({ name, size }: Pick<Bytes, 'name' | 'size'>, start: number, length: number): void {
   if (!(start >= 0 && length >= 0 && start + length <= size))
     throw damaged(name, `it has ${size} bytes, and needs ${start + length}`);
 }

@@ -121,7 +121,7 @@ describe('a table of files', () => {
       'empty cells between tabs': 'note\tfile\tsize\tlabel\n\t"é.png"\t\tdog\n\tb.png\t\tcat',
       'bars in cells': 'file,label,tags\né.png,dog,p|q\nb.png,cat,r|s',
       'a long note': `file,label,note\né.png,dog,"${'one; two\n'.repeat(60)}"\nb.png,cat,`,
-      'a letter beyond ASCII far down': Buffer.from(`file,label${'\n'.repeat(70_000)}é.png,dog\nb.png,cat`, 'latin1'),
+      'a letter beyond ASCII far down': Buffer.from(`file,label${' '.repeat(70_000)}\né.png,dog\nb.png,cat`, 'latin1'),
     }),
   )('with %s', async (_, content) => {
     const root = beside(content);
