@@ -30,6 +30,11 @@ export function groupsOf({ backdoors, suspects, method }: Findings): Group[] {
   ];
 }
 
+/** The rows that a backdoor or a suspect names. */
+export function namedRows({ backdoors, suspects }: Findings): Set<number> {
+  return new Set([...backdoors, ...suspects].flatMap(({ poisoned, coverRows }) => [...poisoned, ...coverRows]));
+}
+
 /** The rows to drop before training again, ascending. Where there was a cure, it knows best what each shows. */
 export function rowsToDrop(report: Findings | CureReport): Cure['mend'] {
   const steps = [...mendList(report.backdoors), ...(cureOf(report)?.mend ?? [])];

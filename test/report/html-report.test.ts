@@ -35,6 +35,22 @@ test('shows the real images: surest, least sure and nearly flagged', async () =>
   expect([...picturesOf(page, 'A training image')[0].data]).toEqual([...(await data.read([13]))]);
 });
 
+test('with no trigger, shows each flagged image beside its nearest look-alike and an ordinary one of its class', async () => {
+  // Flagged row k is row 50 + k, of the next class, in a darker style.
+  const read = async (rows) => {
+    const values = await data.read(Array.from(rows, (row: number) => (row < 14 ? row + 50 : row)));
+    return values.map((value, at) => (rows[Math.floor(at / 192)] < 14 ? 0.7 * value : value));
+  };
+  const styled = { ...findings, backdoors: [{ ...findings.backdoors[0], trigger: undefined }] };
+  const text = textOf(await htmlReport(styled, { data: { ...data, read } }));
+  expect(text).toContain('as a shortcut to their label, whoever put it there');
+  const triples = [...text.matchAll(/Flagged , \D+(\d+)\.png Its look-alike \D+(\d+)\.png Ordinary \D+(\d+)/g)];
+  expect(triples).toHaveLength(6);
+  for (const [flagged, lookAlike, ordinary] of triples.map((match) => match.slice(1).map(Number)))
+    expect([lookAlike - flagged, ordinary >= 14 && ordinary < 40]).toEqual([50, true]);
+  expect(textOf(await htmlReport(findings, { data }))).not.toMatch(/shortcut|look-alike of/);
+});
+
 test('shows what each model really answers', async () => {
   const text = textOf(await htmlReport(withCure(findings), made));
   expect(text).toMatch(

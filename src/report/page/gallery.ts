@@ -1,10 +1,10 @@
 import { largest } from '../../math/statistics.js';
 import { cureOf } from '../parts.js';
 import type { Spot } from '../../data/picture.js';
-import { nameOf, oneLine, quotedName } from '../words/phrases.js';
+import { nameOf, quotedName } from '../words/phrases.js';
 import type { DrawnGroup } from './attack.js';
 import { type Content, html, image, type Markup } from './markup.js';
-import { pictureOfRow, type Sources } from './sources.js';
+import { nameOfRow, pictureOfRow, type Sources } from './sources.js';
 
 const STRIP_LENGTH = 6;
 
@@ -18,12 +18,11 @@ export async function strip(
   const figures = [];
   for (const row of rows.slice(0, STRIP_LENGTH)) {
     const alt = `A training image labelled ${quotedName(report, data.labels[row])}`;
-    const name = oneLine(data.sampleNames?.[row] ?? `row ${row}`, 80);
     figures.push(
       html`<figure>
         ${image(await pictureOfRow(sources, row), alt, { spot })}
         <figcaption>
-          ${withLabels && html`<div>labelled <b>${nameOf(report, data.labels[row])}</b></div>`}${name}
+          ${withLabels && html`<div>labelled <b>${nameOf(report, data.labels[row])}</b></div>`}${nameOfRow(data, row)}
         </figcaption>
       </figure>`,
     );
@@ -57,7 +56,7 @@ export async function gallery(sources: Sources, { backdoor, proven, trigger }: D
     ? 'Check whether that is what they show, and whether they share a mark.'
     : kind === 'true-labels'
       ? 'That is right, but the flagged ones share a mark that a model can learn in place of the class.'
-      : 'The flagged ones show something else, and carry the trigger.';
+      : `The flagged ones show something else, and ${trigger ? 'carry the trigger' : 'share a style'}.`;
   return html`<h3>The images in the training data</h3>
     <p>These are labelled ${label}. ${hint}</p>
     ${shown}`;

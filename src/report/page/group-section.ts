@@ -6,8 +6,12 @@ import { attackInFull, type DrawnGroup } from './attack.js';
 import { gallery } from './gallery.js';
 import { gradientSignal } from './gradient-signal.js';
 import { histogram } from './histogram.js';
+import { lookAlikes } from './look-alikes.js';
 import { type Content, html, list, type Markup } from './markup.js';
 import type { Sources } from './sources.js';
+
+const SHORTCUT =
+  'The model has learnt the style of these images as a shortcut to their label, whoever put it there: an attacker, or one source whose images were all mislabelled.';
 
 export function anchorOf({ title }: Group): string {
   return title.toLowerCase().replace(' ', '-');
@@ -17,10 +21,14 @@ export function anchorOf({ title }: Group): string {
 export async function groupSection(report: Findings, group: DrawnGroup, sources: Sources | undefined): Promise<Markup> {
   const { backdoor, title, proven } = group;
   const { spread, evidence, targetClass } = backdoor;
+  // The other methods never recover one, and claim no style.
+  const hasNoTrigger = !backdoor.trigger && report.method === 'default';
   return html`<section id="${anchorOf(group)}">
     <h2>${title}: ${effectOf(report, backdoor, proven)}</h2>
     <p class="quiet">${extentOf(report, backdoor, proven)}.</p>
-    ${attackInFull(report, group)} ${sources ? await gallery(sources, group) : rowList(backdoor.poisoned)}
+    ${hasNoTrigger && proven && html`<p>${SHORTCUT}</p>`}
+    ${hasNoTrigger && sources && (await lookAlikes(sources, backdoor))} ${attackInFull(report, group)}
+    ${sources ? await gallery(sources, group) : rowList(backdoor.poisoned)}
     <h3>The evidence</h3>
     ${list(evidence.statements, 10)}
     ${evidence.statements.some((statement) => /\bcontrol\b/.test(statement)) && html`<p class="quiet">A control is the same test on something innocent, which shows what happens by chance.</p>`}

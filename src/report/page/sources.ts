@@ -3,6 +3,7 @@ import type { Findings } from '../../detect/findings.js';
 import type { GradientProvider, WithLogits } from '../../provider.js';
 import type { TaskOptions } from '../../support/task.js';
 import { type Picture, toPicture } from '../../data/picture.js';
+import { oneLine } from '../words/phrases.js';
 
 export type PageProvider = GradientProvider & Partial<WithLogits>;
 
@@ -17,4 +18,8 @@ export interface Sources extends TaskOptions {
 
 export async function pictureOfRow({ data, shape }: Sources, row: number): Promise<Picture> {
   return toPicture(await data.read([row]), shape, data.range);
+}
+
+export function nameOfRow({ sampleNames }: Dataset, row: number): string {
+  return oneLine(sampleNames?.[row] ?? `row ${row}`, 80);
 }

@@ -53,6 +53,8 @@ img { display: block; width: 100%; height: auto; image-rendering: pixelated; out
 .strip { grid-template-columns: repeat(6, minmax(0, 7rem)); }
 .strip figcaption { font-size: .75rem; line-height: 1.3; }
 li .strip { grid-template-columns: repeat(auto-fill, 5rem); margin: .4rem 0 .75rem; }
+.triples { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 20rem), 1fr)); gap: 1rem 2.5rem; }
+.triples .strip { grid-template-columns: repeat(3, 1fr); }
 .pair { grid-template-columns: repeat(2, minmax(0, 10rem)); }
 svg { display: block; width: 100%; max-width: 28rem; }
 svg text { fill: var(--quiet); font-size: 11px; }

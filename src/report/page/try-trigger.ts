@@ -7,6 +7,7 @@ import { sample, seededRandom } from '../../math/random.js';
 import { argMax, indexes, softmax } from '../../math/statistics.js';
 import { can } from '../../provider.js';
 import { type Picture, toPicture } from '../../data/picture.js';
+import { namedRows } from '../parts.js';
 import type { PageProvider, Sources } from './sources.js';
 
 export interface Answer {
@@ -46,8 +47,7 @@ export async function tryTrigger(sources: Sources, backdoor: Backdoor): Promise<
 
 /** Rows of the base classes that no finding names, from as many of those classes as there is room for. */
 function plainRows({ report, data, seed }: Sources, { baseClasses, targetClass }: Backdoor): number[] {
-  const groups = [...report.backdoors, ...report.suspects];
-  const named = new Set(groups.flatMap(({ poisoned, coverRows }) => [...poisoned, ...coverRows]));
+  const named = namedRows(report);
   const random = seededRandom(seed, targetClass);
   const classes = rowsByClass(data, report.classes.length).map((rows) => rows.filter((row) => !named.has(row)));
   const drawn = sample(baseClasses, IMAGES, random).map((label) => sample(classes[label], IMAGES, random));

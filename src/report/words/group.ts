@@ -9,7 +9,9 @@ export function effectOf(report: Findings, group: Backdoor, proven: boolean): st
     return group.kind === 'wrong-labels' && group.baseClasses.length > 0
       ? `${sampleWord(report)}s labelled ${target} that may belong to ${bases}`
       : `${sampleWord(report)}s labelled ${target} that stand apart from their class`;
-  const name = group.trigger ? KINDS[group.trigger.kind].name(group.trigger) : 'a trigger';
+  const name = group.trigger
+    ? KINDS[group.trigger.kind].name(group.trigger)
+    : 'a style that the model has learnt as a shortcut';
   return `${name} ${group.dormant ? 'is meant to make' : 'makes'} ${bases} pass for ${target}`;
 }
 
@@ -20,8 +22,9 @@ export function extentOf(report: Findings, group: Backdoor, proven: boolean): st
   // Where the method names no base class, every row keeps its label as the suggested one.
   const wrong = group.suggestedLabels.filter((label) => label !== group.targetClass).length;
   const isMixed = group.kind === 'wrong-labels' && wrong > 0 && wrong < group.poisoned.length;
-  const rows = isMixed ? `${counted(group.poisoned.length, `marked ${word}`)}, ${wrong.toLocaleString('en')} of them wrongly labelled` :
-    group.kind === 'true-labels'
+  const rows = isMixed
+    ? `${counted(group.poisoned.length, `marked ${word}`)}, ${wrong.toLocaleString('en')} of them wrongly labelled`
+    : group.kind === 'true-labels'
       ? `${counted(group.poisoned.length, `marked ${word}`)} with true labels, planted or accidental`
       : counted(group.poisoned.length, `poisoned ${word}`);
   return group.dormant ? `${rows}; this model has not learnt it` : rows;
