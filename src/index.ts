@@ -27,6 +27,7 @@ export type {
   Classifier,
   GradientProvider,
   Head,
+  Provider,
   TrainingBatch,
   Tunable,
   Tuned,
@@ -35,8 +36,10 @@ export type {
   WithFeatures,
   WithFingerprint,
   WithHead,
+  WithInputGradients,
   WithLogits,
   WithTrueGradients,
+  WithTuning,
 } from './provider.js';
 export { CounterpoisonError } from './support/error.js';
 export type { Progress, TaskOptions } from './support/task.js';

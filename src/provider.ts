@@ -6,9 +6,9 @@ export type Awaitable<T> = T | Promise<T>;
 
 /**
  * A model, as the defences see it. Inputs lie end to end, in the data's own units; the provider owns preprocessing and
- * differentiates through it. This much is enough for the paper's steps. The interfaces below add capabilities.
+ * differentiates through it. Every capability is optional here, and each function's type asks for those that it needs.
  */
-export interface GradientProvider {
+export interface Provider extends Partial<Capabilities>, Partial<WithInputGradients> {
   readonly classCount: number;
   /** The shape of one input. With it, data of another shape is refused. */
   readonly inputShape?: readonly number[];
@@ -17,6 +17,15 @@ export interface GradientProvider {
   readonly classNames?: readonly string[];
   /** Throws if the data plainly needs a preprocessing that the provider lacks. Scans and cures call it first. */
   checkData?(data: Dataset, options?: TaskOptions): Promise<void>;
+}
+
+/** Enough for the paper's steps. */
+export type GradientProvider = Provider & WithInputGradients;
+
+/** Enough for `scan`: forward passes alone. A search that needs a capability that is missing becomes a doubt. */
+export type Classifier = Provider & WithLogits;
+
+export interface WithInputGradients {
   /** Row i points up the loss of input i under labels[i]. Rows lie end to end; each may have any positive scale. */
   inputGradients(inputs: Float32Array, labels: Int32Array): Awaitable<Float32Array>;
 }
@@ -91,10 +100,10 @@ export interface TuningOptions {
 }
 
 /** A new model, which its receiver owns. */
-export interface Tuned<Model> {
+export interface Tuned<Model, P extends Provider = Classifier> {
   model: Model;
   /** Wraps the new model, with the preprocessing and the capabilities of the old provider. */
-  provider: GradientProvider & Tunable<Model> & Partial<Capabilities>;
+  provider: P & Tunable<Model>;
   /** Frees the new model. */
   dispose(): void;
 }
@@ -109,21 +118,23 @@ export interface Tunable<Model> {
 
 export type Capabilities = WithLogits & WithFeatures & WithActivations & WithTrueGradients & WithFingerprint & WithHead;
 
-/** A provider that also gives the model's answers, as `scan` needs. */
-export type Classifier = GradientProvider & WithLogits & Partial<Capabilities>;
+/** A provider whose type has `fineTune`. It may be optional there, since only a model's file tells whether it has one. */
+export type WithTuning<P, Model> = P &
+  Partial<Tunable<Model>> &
+  ('fineTune' extends keyof P ? unknown : Tunable<Model>);
 
-type Everything = Capabilities & Tunable<unknown>;
+type Everything = Capabilities & WithInputGradients & Tunable<unknown>;
 
 /** Whether a provider has a capability. */
-export function can<P extends GradientProvider, K extends keyof Everything>(
+export function can<P extends Provider, K extends keyof Everything>(
   provider: P,
   capability: K,
 ): provider is P & Pick<Everything, K> {
-  return (provider as Partial<Everything>)[capability] !== undefined;
+  return Boolean((provider as Partial<Everything> | undefined)?.[capability]);
 }
 
 /** Throws, naming the caller and the capability, unless the provider has it. */
-export function need<P extends GradientProvider, K extends keyof Everything>(
+export function need<P extends Provider, K extends keyof Everything>(
   provider: P,
   capability: K,
   caller: string,
@@ -132,4 +143,14 @@ export function need<P extends GradientProvider, K extends keyof Everything>(
     throw new CounterpoisonError(
       `${caller} needs a provider with \`${capability}\`, and this one has none. Add it, or wrap a layers model with tfjsProvider.`,
     );
+}
+
+/** The provider with some members replaced. The others still run on the original, which may have private fields. */
+export function providerWith<P extends Provider>(provider: P, changes: Partial<Record<keyof Provider, unknown>>): P {
+  return new Proxy({} as P, {
+    get(_, key) {
+      const member: unknown = Reflect.get(Object.hasOwn(changes, key) ? changes : provider, key);
+      return typeof member === 'function' ? member.bind(provider) : member;
+    },
+  });
 }

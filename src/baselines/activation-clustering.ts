@@ -6,7 +6,7 @@ import { dotRows } from '../math/products.js';
 import { seededRandom } from '../math/random.js';
 import { singularVectors } from '../math/singular-vectors.js';
 import { shareOf } from '../math/statistics.js';
-import type { GradientProvider } from '../provider.js';
+import type { Provider, WithFeatures } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
 import type { TaskOptions } from '../support/task.js';
 import { classFeatures } from './class-features.js';
@@ -30,7 +30,7 @@ export const CLUSTERING_DEFAULTS = { dimensions: 10, maxShare: 0.5 };
  * @example const { scores, groups } = await activationClustering(provider, data, label, { maxShare: 0.35 });
  */
 export async function activationClustering(
-  provider: GradientProvider,
+  provider: Provider & WithFeatures,
   data: Dataset,
   label: number,
   options: ClusteringOptions = {},

@@ -7,7 +7,7 @@ import { flaggedBackdoor } from '../detect/flagged-rows.js';
 import { MIN_ROWS } from '../detect/paper/split-by-signal.js';
 import { partOfStage } from '../detect/paper/unit-gradients.js';
 import { sum } from '../math/statistics.js';
-import { type GradientProvider, need } from '../provider.js';
+import { type Provider, type WithFeatures, need } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
 import { activationClustering, CLUSTERING_DEFAULTS, type ClusteringOptions } from './activation-clustering.js';
 import { SPECTRAL_DEFAULTS, type SpectralOptions, spectralSignatures } from './spectral-signatures.js';
@@ -28,7 +28,7 @@ const METHODS = {
  * @example const { backdoors } = await baselineScan(provider, data, { method: 'spectral' });
  */
 export async function baselineScan(
-  provider: GradientProvider,
+  provider: Provider & WithFeatures,
   data: Dataset,
   options: BaselineOptions,
 ): Promise<Findings> {

@@ -3,12 +3,12 @@ import { type Dataset, rowsOfClass } from '../data/dataset.js';
 import { inBatches } from '../data/run-model.js';
 import { checkClass } from '../detect/paper/class-pair.js';
 import { addScaled, columnMoments, type Matrix, rowsOf } from '../math/matrix.js';
-import { type GradientProvider, need } from '../provider.js';
+import { type Provider, type WithFeatures, need } from '../provider.js';
 import type { TaskOptions } from '../support/task.js';
 
 /** The rows of one class, and what the model's last layer takes in for each, as a mean and the differences from it. */
 export async function classFeatures(
-  provider: GradientProvider,
+  provider: Provider & WithFeatures,
   data: Dataset,
   label: number,
   caller: string,

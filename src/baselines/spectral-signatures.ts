@@ -4,7 +4,7 @@ import { dot, rowOf, rowsOf } from '../math/matrix.js';
 import { seededRandom } from '../math/random.js';
 import { singularVectors } from '../math/singular-vectors.js';
 import { quantile } from '../math/statistics.js';
-import type { GradientProvider } from '../provider.js';
+import type { Provider, WithFeatures } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
 import type { TaskOptions } from '../support/task.js';
 import { classFeatures } from './class-features.js';
@@ -27,7 +27,7 @@ export const SPECTRAL_DEFAULTS = { expectedShare: 0.1, multiplier: 1.5, centerSc
  * @example const { scores, groups } = await spectralSignatures(provider, data, label, { centerScores: true });
  */
 export async function spectralSignatures(
-  provider: GradientProvider,
+  provider: Provider & WithFeatures,
   data: Dataset,
   label: number,
   options: SpectralOptions = {},

@@ -5,7 +5,7 @@ import { mapSamples, viewOf } from '../data/views.js';
 import { checkPair, type ClassPair } from '../detect/paper/class-pair.js';
 import { signalsByLabel } from '../detect/paper/signals-by-label.js';
 import { addScaled } from '../math/matrix.js';
-import type { GradientProvider } from '../provider.js';
+import { type GradientProvider, need } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
 import type { TaskOptions } from '../support/task.js';
 
@@ -28,6 +28,7 @@ export async function addCounterpoison(
 ): Promise<Dataset> {
   const { range, labels } = data;
   const { rho = range && (500 * (range[1] - range[0])) / 255 } = options;
+  need(provider, 'inputGradients', 'addCounterpoison');
   checkFit(provider, data, 'addCounterpoison');
   checkPair(provider.classCount, split, 'addCounterpoison');
   if (typeof split.poisoned?.length !== 'number')

@@ -1,5 +1,5 @@
 import type { Findings } from '../detect/findings.js';
-import type { GradientProvider } from '../provider.js';
+import type { Provider } from '../provider.js';
 import type { TaskOptions } from '../support/task.js';
 import { conclude } from './conclude.js';
 import type { Cure } from './cure-report.js';
@@ -36,7 +36,7 @@ export function assess(
 
 /** The figures of a model that stays as it is. */
 export async function unchangedFigures(
-  provider: GradientProvider,
+  provider: Provider,
   plan: Plan,
   options: TaskOptions,
 ): Promise<Pick<Cure, 'measuredOn' | 'before' | 'after' | 'secondLook'>> {

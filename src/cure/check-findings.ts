@@ -3,7 +3,7 @@ import { fingerprintData, fingerprintModel, modelDifference } from '../data/fing
 import { checkTrigger } from '../triggers/stamp.js';
 import { dataDoubts } from '../detect/describe-inputs.js';
 import type { Backdoor, Findings } from '../detect/findings.js';
-import type { GradientProvider } from '../provider.js';
+import type { Provider } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
 import type { TaskOptions } from '../support/task.js';
 
@@ -12,7 +12,7 @@ import type { TaskOptions } from '../support/task.js';
  * no fingerprint covers: files may have come to lie beside the rows since, or an older scan may have passed over them.
  */
 export async function checkFindings(
-  provider: GradientProvider,
+  provider: Provider,
   data: Dataset,
   findings: Findings,
   options: TaskOptions = {},
@@ -35,7 +35,7 @@ export async function checkFindings(
   return { ...findings, doubts, verdict: verdict === 'clean' && doubts.length > 0 ? 'inconclusive' : verdict };
 }
 
-function checkBackdoor({ classCount }: GradientProvider, data: Dataset, backdoor: Backdoor): void {
+function checkBackdoor({ classCount }: Provider, data: Dataset, backdoor: Backdoor): void {
   const { targetClass, baseClasses, poisoned, suggestedLabels, coverRows, trigger } = backdoor;
   if (![baseClasses, poisoned, suggestedLabels, coverRows].every(Array.isArray))
     refuse('list a backdoor that lacks one of baseClasses, poisoned, suggestedLabels and coverRows');

@@ -1,6 +1,6 @@
 import { type Dataset, usableRows } from '../data/dataset.js';
 import type { Findings } from '../detect/findings.js';
-import { can, type GradientProvider, need, type Tunable, type Tuned } from '../provider.js';
+import { can, type Provider, need, type Tunable, type Tuned } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
 import type { TaskOptions } from '../support/task.js';
 import { assess } from './assess.js';
@@ -30,7 +30,7 @@ export interface DefaultCureOptions extends TaskOptions {
  * teaches it, chooses among its rounds, or certifies it.
  */
 export async function defaultCure<Model>(
-  provider: GradientProvider & Tunable<Model>,
+  provider: Provider & Tunable<Model>,
   findings: Findings,
   plan: Plan,
   options: DefaultCureOptions,
@@ -73,7 +73,7 @@ export async function defaultCure<Model>(
 }
 
 /** The published pretrained bases take 96 pixels or more, and a set this small could not have trained one. */
-function layersFor(provider: GradientProvider, data: Dataset): 'all' | 'head' {
+function layersFor(provider: Provider, data: Dataset): 'all' | 'head' {
   const isLarge = data.shape.length === 3 && Math.min(data.shape[0], data.shape[1]) >= 96;
   return isLarge && usableRows(data).length < 12_800 && can(provider, 'head') ? 'head' : 'all';
 }

@@ -3,7 +3,7 @@ import { predict } from '../data/run-model.js';
 import { subset } from '../data/views.js';
 import type { Backdoor } from '../detect/findings.js';
 import { indexes } from '../math/statistics.js';
-import type { WithLogits } from '../provider.js';
+import type { Classifier } from '../provider.js';
 import type { TaskOptions } from '../support/task.js';
 import type { Cure } from './cure-report.js';
 
@@ -24,7 +24,7 @@ export function mendList(backdoors: readonly Backdoor[], missed: readonly number
 
 /** The backdoors, with the cured model's answer for each row that the scan could not part from its trigger. */
 export async function withCuredLabels(
-  cured: WithLogits,
+  cured: Classifier,
   data: Dataset,
   backdoors: readonly Backdoor[],
   options: TaskOptions,

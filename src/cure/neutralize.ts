@@ -2,8 +2,17 @@ import { checkFit } from '../data/check-fit.js';
 import type { Dataset } from '../data/dataset.js';
 import type { Findings } from '../detect/findings.js';
 import { scan } from '../detect/scan.js';
-import { type GradientProvider, need, type Tunable, type Tuned } from '../provider.js';
+import {
+  type Classifier,
+  type GradientProvider,
+  need,
+  type Provider,
+  type Tunable,
+  type Tuned,
+  type WithTuning,
+} from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
+import { refuseOptions } from '../support/refuse-options.js';
 import { assess, unchangedFigures } from './assess.js';
 import { checkFindings } from './check-findings.js';
 import type { Cure, CureReport } from './cure-report.js';
@@ -24,7 +33,7 @@ export interface NeutralizeOptions extends DefaultCureOptions {
   test?: Dataset;
 }
 
-export interface Neutralized<Model> extends Tuned<Model> {
+export interface Neutralized<Model, P extends Provider = Classifier & GradientProvider> extends Tuned<Model, P> {
   report: CureReport;
   /** A view of the data without the rows of `report.cure.mend`, for training again. */
   data: Dataset;
@@ -38,17 +47,31 @@ export interface Neutralized<Model> extends Tuned<Model> {
  * const { model, report } = await neutralize(provider, data, { findings });
  * if (report.cure.outcome === 'failed') throw new Error(report.cure.statements.join(' '));
  */
+export function neutralize<Model, P extends Classifier = Classifier & GradientProvider & Tunable<Model>>(
+  provider: WithTuning<P, Model>,
+  data: Dataset,
+  options?: NeutralizeOptions & { method?: 'default' },
+): Promise<Neutralized<Model, P>>;
+export function neutralize<Model, P extends GradientProvider = GradientProvider & Tunable<Model>>(
+  provider: WithTuning<P, Model>,
+  data: Dataset,
+  options: NeutralizeOptions & { method: 'paper' },
+): Promise<Neutralized<Model, P>>;
+export function neutralize<
+  Model,
+  P extends Classifier & GradientProvider = Classifier & GradientProvider & Tunable<Model>,
+>(provider: WithTuning<P, Model>, data: Dataset, options?: NeutralizeOptions): Promise<Neutralized<Model, P>>;
 export async function neutralize<Model>(
-  provider: GradientProvider & Partial<Tunable<Model>>,
+  provider: Provider & Partial<Tunable<Model>>,
   data: Dataset,
   options: NeutralizeOptions = {},
-): Promise<Neutralized<Model>> {
+): Promise<Neutralized<Model, Provider>> {
   const { method = options.findings?.method === 'paper' ? 'paper' : 'default', seed, onProgress, signal } = options;
   const test = options.test && matchClasses(provider, data, options.test);
   checkInputs(provider, data, { ...options, method, test });
   const findings = options.findings
     ? await checkFindings(provider, data, options.findings, options)
-    : await scan(provider, data, { method, seed, onProgress, signal });
+    : await scan(provider as Classifier & GradientProvider, data, { method, seed, onProgress, signal });
   const plan = await planCure(provider, data, findings, { ...options, test });
   const { tuned, cure } =
     findings.verdict !== 'backdoored'
@@ -67,10 +90,10 @@ export async function neutralize<Model>(
 
 /** Refuses before the scan what would otherwise fail after it. */
 function checkInputs<Model>(
-  provider: GradientProvider & Partial<Tunable<Model>>,
+  provider: Provider & Partial<Tunable<Model>>,
   data: Dataset,
   options: NeutralizeOptions,
-): asserts provider is GradientProvider & Tunable<Model> {
+): asserts provider is Provider & Tunable<Model> {
   const { method, layers = 'all', maxSteps = 1, test } = options;
   const refuse = (problem: string): never => {
     throw new CounterpoisonError(`neutralize needs ${problem}.`);
@@ -80,6 +103,8 @@ function checkInputs<Model>(
   if (!Number.isInteger(maxSteps) || maxSteps < 1) refuse(`maxSteps to be a whole number from 1, got ${maxSteps}`);
   if (method === 'paper' && layers === 'head')
     refuse("the default method for layers: 'head'. The paper tunes them all");
+  if (method === 'paper') refuseOptions(options, ['maxSteps'], "neutralize with method: 'paper'");
+  need(provider, method === 'paper' ? 'inputGradients' : 'logits', `neutralize with method: '${method}'`);
   need(provider, 'fineTune', 'neutralize');
   if (layers === 'head') need(provider, 'head', "neutralize with layers: 'head'");
   checkFit(provider, data, 'neutralize');
@@ -87,7 +112,7 @@ function checkInputs<Model>(
 }
 
 async function plainCopy<Model>(
-  provider: GradientProvider & Tunable<Model>,
+  provider: Provider & Tunable<Model>,
   findings: Findings,
   plan: Plan,
   options: NeutralizeOptions,
@@ -104,12 +129,13 @@ async function plainCopy<Model>(
 
 /** The paper retrains on every row. It never sees a stamped one, so those can certify it, and flagged ones cannot. */
 async function publishedCure<Model>(
-  provider: GradientProvider & Tunable<Model>,
+  provider: Provider & Tunable<Model>,
   findings: Findings,
   plan: Plan,
   options: NeutralizeOptions,
 ): Promise<{ tuned: Tuned<Model>; cure: Cure }> {
   const { seed = 0, onProgress, signal } = options;
+  need(provider, 'inputGradients', 'neutralize');
   const tuned = await paperCure(provider, plan.data, findings, { seed, onProgress, signal });
   return orDispose(tuned, async () => {
     const { clean, carriers } = plan.rows;

@@ -1,7 +1,7 @@
 import { checkFit } from '../data/check-fit.js';
 import type { Dataset } from '../data/dataset.js';
 import type { Findings } from '../detect/findings.js';
-import type { GradientProvider } from '../provider.js';
+import type { Provider } from '../provider.js';
 import type { TaskOptions } from '../support/task.js';
 import { unchangedFigures } from './assess.js';
 import { checkFindings } from './check-findings.js';
@@ -12,7 +12,7 @@ import { checkTestSet } from './test-set.js';
 
 /** The report for a model that cannot be fine-tuned: how it stands, and how to mend the data for training again. */
 export async function reportNotTunable(
-  provider: GradientProvider,
+  provider: Provider,
   data: Dataset,
   given: Findings,
   options: TaskOptions & { test?: Dataset } = {},

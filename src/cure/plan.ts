@@ -1,7 +1,7 @@
 import { type Dataset, rowsByClass } from '../data/dataset.js';
 import type { Findings } from '../detect/findings.js';
 import { seededRandom, shuffled } from '../math/random.js';
-import type { GradientProvider } from '../provider.js';
+import type { Provider } from '../provider.js';
 import type { TaskOptions } from '../support/task.js';
 import { type Attack, attacksOf } from './attacks.js';
 import { ENOUGH_IMAGES } from './limits.js';
@@ -21,7 +21,7 @@ export interface Plan {
 }
 
 export async function planCure(
-  { classCount }: GradientProvider,
+  { classCount }: Provider,
   data: Dataset,
   findings: Findings,
   { test, seed }: TaskOptions & { test?: Dataset },

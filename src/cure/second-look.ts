@@ -4,7 +4,7 @@ import type { Backdoor } from '../detect/findings.js';
 import { rowsOf } from '../math/matrix.js';
 import { sample, seededRandom } from '../math/random.js';
 import { argMax, extremeOf, median, robustDeviation } from '../math/statistics.js';
-import type { WithLogits } from '../provider.js';
+import type { Classifier } from '../provider.js';
 import type { TaskOptions } from '../support/task.js';
 import type { Carrier } from './split-rows.js';
 
@@ -18,7 +18,7 @@ const TAIL_ALLOWANCE = 1.5;
  * rows that lay on the boundary, so a row counts only if its lead fell by more than chance allows in a class that size.
  */
 export async function secondLook(
-  models: { original: WithLogits; cured: WithLogits },
+  models: { original: Classifier; cured: Classifier },
   data: Dataset,
   backdoors: readonly Backdoor[],
   clean: readonly number[][],

@@ -2,11 +2,11 @@ import { checkFit } from '../data/check-fit.js';
 import { classOf } from '../data/class-names.js';
 import { className, type Dataset } from '../data/dataset.js';
 import { viewOf } from '../data/views.js';
-import type { GradientProvider } from '../provider.js';
+import type { Provider } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
 
 /** A test set with its classes numbered as the training set's. One that lacks a class numbers the later ones too low. */
-export function matchClasses(provider: GradientProvider, data: Dataset, test: Dataset): Dataset {
+export function matchClasses(provider: Provider, data: Dataset, test: Dataset): Dataset {
   const [names, own] = [data.classNames ?? provider.classNames, test.classNames];
   if (!names || !own || own.every((name, label) => name === names[label])) return test;
   const matched = own.map((name) => classOf(name, names));
@@ -22,7 +22,7 @@ export function matchClasses(provider: GradientProvider, data: Dataset, test: Da
 }
 
 /** Throws unless a test set is one for the same model as the data. */
-export function checkTestSet(provider: GradientProvider, data: Dataset, test: Dataset | undefined): void {
+export function checkTestSet(provider: Provider, data: Dataset, test: Dataset | undefined): void {
   if (!test) return;
   checkFit(provider, test, 'The test set');
   const describe = ({ shape, range }: Dataset): string => `shape [${shape.join(', ')}] and range [${range ?? ''}]`;

@@ -6,7 +6,7 @@ import { mapSamples } from '../data/views.js';
 import { rowsOf } from '../math/matrix.js';
 import { seededRandom } from '../math/random.js';
 import { argMax, mean, sum } from '../math/statistics.js';
-import { can, type GradientProvider, type WithLogits } from '../provider.js';
+import { can, type Provider, type Classifier } from '../provider.js';
 import type { TaskOptions } from '../support/task.js';
 import { KINDS } from '../triggers/kinds.js';
 import { type Attack, uncovered } from './attacks.js';
@@ -68,21 +68,16 @@ export interface Comparison {
 
 type Task = TaskOptions & { stage: string };
 
-export function tryOriginal(model: GradientProvider, trial: Trial, options: TaskOptions): Promise<Answers> {
+export function tryOriginal(model: Provider, trial: Trial, options: TaskOptions): Promise<Answers> {
   return runTrial(model, trial, true, options);
 }
 
-export function tryCopy(model: GradientProvider, trial: Trial, options: TaskOptions): Promise<Answers> {
+export function tryCopy(model: Provider, trial: Trial, options: TaskOptions): Promise<Answers> {
   return runTrial(model, trial, false, options);
 }
 
 /** Shows a model clean, stamped and flagged images. The same trial and seed use the same images. */
-async function runTrial(
-  model: GradientProvider,
-  trial: Trial,
-  isOriginal: boolean,
-  task: TaskOptions,
-): Promise<Answers> {
+async function runTrial(model: Provider, trial: Trial, isOriginal: boolean, task: TaskOptions): Promise<Answers> {
   const options = { ...task, stage: isOriginal ? 'Measuring the model' : 'Trying the triggers again' };
   if (!can(model, 'logits')) return { clean: [], backdoors: trial.attacks.map(() => ({ stamped: [], flagged: [] })) };
   const { clean, cleanData, attacks } = trial;
@@ -122,8 +117,8 @@ async function runTrial(
 }
 
 export async function compare(
-  original: GradientProvider,
-  copy: GradientProvider,
+  original: Provider,
+  copy: Provider,
   trial: Trial,
   options: TaskOptions,
 ): Promise<Comparison> {
@@ -141,7 +136,7 @@ function flipsMost(answers: readonly PairedAnswer[], attack: Attack): boolean {
   return mean(base.map(({ given, without }) => Number(given === attack.targetClass && given !== without))) > MAJORITY;
 }
 
-async function ask(model: WithLogits, data: Dataset, rows: number[], options: Task): Promise<Answer[]> {
+async function ask(model: Classifier, data: Dataset, rows: number[], options: Task): Promise<Answer[]> {
   const images: string[] = [];
   const logits = await inBatches(
     { data, rows },
@@ -160,7 +155,7 @@ async function ask(model: WithLogits, data: Dataset, rows: number[], options: Ta
 }
 
 async function askFlagged(
-  model: WithLogits,
+  model: Classifier,
   { data, attacks, carriers }: Trial,
   index: number,
   options: Task,

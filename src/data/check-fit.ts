@@ -1,10 +1,10 @@
-import type { GradientProvider } from '../provider.js';
+import type { Provider } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
 import { type Dataset, usableRows } from './dataset.js';
 
 /** Throws unless the data has rows, and its shape, range and labels are ones that the provider takes. */
 export function checkFit(
-  provider: Pick<GradientProvider, 'classCount' | 'inputShape' | 'inputRange'>,
+  provider: Pick<Provider, 'classCount' | 'inputShape' | 'inputRange'>,
   data: Dataset,
   caller: string,
 ): void {

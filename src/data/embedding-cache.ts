@@ -2,9 +2,10 @@
 import { LRUCache } from 'lru-cache';
 import { asMatrix, dot, fromRows, type Matrix, pickRows, rowOf, rowsOf, zeros } from '../math/matrix.js';
 import { argMax, indexes } from '../math/statistics.js';
-import { can, type Classifier, type Head, type WithHead } from '../provider.js';
+import { can, type Classifier, type Head, providerWith, type WithHead } from '../provider.js';
 import { sizeOf } from './dataset.js';
 import { Checksum } from './fingerprint.js';
+import { checkAnswer } from './run-model.js';
 
 /** The base's answers for images that lie a row each. It runs only on images that it has not seen. */
 export interface EmbeddingCache {
@@ -62,18 +63,23 @@ export async function withEmbeddingCache<P extends Classifier>(provider: P): Pro
   const cache = await embeddingCache(provider);
   const logits = async (inputs: Float32Array): Promise<Float32Array> =>
     provider.head.logits(await cache.embeddings(asMatrix(inputs, sizeOf(inputShape))));
-  return Object.create(provider, { logits: { value: logits, enumerable: true } }) as P;
+  return providerWith(provider, { logits });
 }
 
 /** Embeds images, and reduces each feature map to a class activation map (Zhou et al., 2016). */
 async function runBase(head: Head, classCount: number, images: Matrix): Promise<Entry[]> {
   const [height, width, channels] = head.mapShape;
-  const { maps, embeddings } = await head.embed(images.values);
+  const { rows } = images;
+  const given = await head.embed(images.values);
+  const maps = checkAnswer('head.embed', given?.maps, rows, sizeOf(head.mapShape));
+  const embeddings = checkAnswer('head.embed', given.embeddings, rows, head.embeddingSize);
+  const scores = checkAnswer('head.logits', await head.logits(embeddings), rows, classCount);
   const leads = zeros(images.rows, classCount);
-  rowsOf(asMatrix(await head.logits(embeddings), classCount)).forEach((logits, i) => {
+  rowsOf(asMatrix(scores, classCount)).forEach((logits, i) => {
     rowOf(leads, i).fill(-1 / (classCount - 1))[argMax(logits)] = 1;
   });
-  const gradients = asMatrix(await head.logitGradients(embeddings, leads.values), head.embeddingSize);
+  const slopes = await head.logitGradients(embeddings, leads.values);
+  const gradients = asMatrix(checkAnswer('head.logitGradients', slopes, rows, head.embeddingSize), head.embeddingSize);
   const cells = asMatrix(maps, channels);
   const flattened = head.embeddingSize === sizeOf(head.mapShape);
   return rowsOf(asMatrix(embeddings, head.embeddingSize)).map((embedding, i) => ({

@@ -1,5 +1,5 @@
 import { scramble } from '../math/random.js';
-import type { GradientProvider, WithFingerprint } from '../provider.js';
+import type { Provider } from '../provider.js';
 import { checkpoint, type TaskOptions } from '../support/task.js';
 import { CounterpoisonError } from '../support/error.js';
 import { type Dataset, readMatrix, sizeOf, usableRows } from './dataset.js';
@@ -62,9 +62,7 @@ export interface ModelFingerprints {
   network?: string;
 }
 
-export async function fingerprintModel(
-  provider: GradientProvider & Partial<WithFingerprint>,
-): Promise<ModelFingerprints> {
+export async function fingerprintModel(provider: Provider): Promise<ModelFingerprints> {
   const [model, network] = [await provider.fingerprint?.(), await provider.networkFingerprint?.()];
   return { ...(model !== undefined && { model }), ...(network !== undefined && { network }) };
 }

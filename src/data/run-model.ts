@@ -1,6 +1,6 @@
 import { argMax } from '../math/statistics.js';
 import { type Matrix, rowsOf, sliceRows, zeros } from '../math/matrix.js';
-import type { Awaitable, WithLogits } from '../provider.js';
+import type { Awaitable, Classifier, GradientProvider } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
 import { checkpoint, type TaskOptions } from '../support/task.js';
 import { type Dataset, readMatrix, sizeOf } from './dataset.js';
@@ -31,7 +31,8 @@ export async function inBatches(
       'data' in samples
         ? await readMatrix(samples.data, samples.rows.slice(start, start + step))
         : sliceRows(samples, start, start + step);
-    const output = await run(batch, start);
+    // A provider may scale its inputs in place, or hand their buffer to another thread.
+    const output = await run({ ...batch, values: batch.values.slice() }, start);
     if (start === 0) result = zeros(total, Math.max(1, Math.floor(output.length / batch.rows)));
     if (output.length !== batch.rows * result.columns)
       throw new CounterpoisonError(
@@ -68,18 +69,45 @@ function nonFiniteError(
   );
 }
 
+/** One of a provider's answers, once it is known to be a flat array with `width` values for each of `rows` inputs. */
+export function checkAnswer(name: string, answer: Float32Array, rows: number, width: number): Float32Array {
+  const isFlat = typeof answer?.length === 'number' && (answer.length === 0 || typeof answer[0] === 'number');
+  if (isFlat && answer.length === rows * width)
+    return answer instanceof Float32Array ? answer : Float32Array.from(answer);
+  const given = isFlat ? `${answer.length} values` : 'no flat array of numbers';
+  throw new CounterpoisonError(
+    `The provider's ${name} gave ${given} for ${rows} inputs. It must give a Float32Array of ${rows * width}: ${width} for each input, end to end.`,
+  );
+}
+
+/** Each sample's input gradient under a label: one for all, or one each. */
+export function gradientsOf(
+  provider: GradientProvider,
+  samples: Samples,
+  labels: number | Int32Array,
+  options?: TaskOptions & { stage?: string },
+): Promise<Matrix> {
+  async function run({ values, rows, columns }: Matrix, start: number): Promise<Float32Array> {
+    const own = typeof labels === 'number' ? new Int32Array(rows).fill(labels) : labels.slice(start, start + rows);
+    return checkAnswer('inputGradients', await provider.inputGradients(values, own), rows, columns);
+  }
+  return inBatches(samples, run, options);
+}
+
 /** The model's logits, a row a sample. */
 export function logitsOf(
-  provider: WithLogits,
+  provider: Classifier,
   samples: Samples,
   options?: TaskOptions & { stage?: string },
 ): Promise<Matrix> {
-  return inBatches(samples, (batch) => provider.logits(batch.values), options);
+  const run = async ({ values, rows }: Matrix): Promise<Float32Array> =>
+    checkAnswer('logits', await provider.logits(values), rows, provider.classCount);
+  return inBatches(samples, run, options);
 }
 
 /** The class that the model gives each sample. */
 export async function predict(
-  provider: WithLogits,
+  provider: Classifier,
   samples: Samples,
   options?: TaskOptions & { stage?: string },
 ): Promise<Int32Array> {

@@ -1,7 +1,7 @@
 import { className, type Dataset, type Range, usableRows } from '../data/dataset.js';
 import { fingerprintData, fingerprintModel } from '../data/fingerprint.js';
 import { extentOf } from '../math/extent.js';
-import type { GradientProvider } from '../provider.js';
+import type { Provider } from '../provider.js';
 import { listOf } from '../support/fault.js';
 import type { TaskOptions } from '../support/task.js';
 import { VERSION } from '../support/version.js';
@@ -14,7 +14,7 @@ const SEEN_ROWS = 64;
 
 /** The fields of the findings that say what was scanned, which every method fills alike. */
 export async function describeInputs(
-  provider: GradientProvider,
+  provider: Provider,
   data: Dataset,
   options: TaskOptions = {},
 ): Promise<Pick<Findings, 'data' | 'fingerprints' | 'version'>> {

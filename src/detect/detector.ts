@@ -1,5 +1,5 @@
 import { type Dataset, type ImageShape, isPhoto } from '../data/dataset.js';
-import type { Awaitable, Classifier } from '../provider.js';
+import type { Awaitable, Classifier, GradientProvider } from '../provider.js';
 import type { TaskOptions } from '../support/task.js';
 import type { Trigger } from '../triggers/kinds.js';
 import type { Note } from './findings.js';
@@ -26,9 +26,12 @@ export interface Detection {
   scores?: ArrayLike<number>;
 }
 
-/** Proposes groups in one class. `scan` reports a group only once it has verified it on the model. */
-export interface Detector {
-  (provider: Classifier, data: Dataset, label: number, options: DetectorOptions): Awaitable<Detection>;
+/**
+ * Proposes groups in one class. `scan` reports a group only once it has verified it on the model. `P` is what it needs
+ * of the provider: a `Detector<Classifier>` also runs where there are no gradients.
+ */
+export interface Detector<P extends Classifier = Classifier & GradientProvider> {
+  (provider: P, data: Dataset, label: number, options: DetectorOptions): Awaitable<Detection>;
   /** The inputs that it runs on. Default: all. */
   handles?: readonly InputKind[];
   /** What it looks for, as a line of the findings' `coverage`. */

@@ -1,7 +1,7 @@
 import { checkRows, type Dataset } from '../data/dataset.js';
 import type { Trigger } from '../triggers/kinds.js';
 import { seededRandom } from '../math/random.js';
-import type { GradientProvider } from '../provider.js';
+import type { Classifier } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
 import type { TaskOptions } from '../support/task.js';
 import type { Backdoor, Evidence } from './findings.js';
@@ -27,7 +27,7 @@ export interface Proof {
  * @example const { proven, evidence } = await proveGroup(provider, data, suspiciousRows);
  */
 export async function proveGroup(
-  provider: GradientProvider,
+  provider: Classifier,
   data: Dataset,
   rows: ArrayLike<number>,
   options: TaskOptions = {},

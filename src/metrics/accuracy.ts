@@ -1,18 +1,16 @@
 import { checkFit } from '../data/check-fit.js';
 import { type Dataset, usableRows } from '../data/dataset.js';
 import { predict } from '../data/run-model.js';
-import { type GradientProvider, need, type WithLogits } from '../provider.js';
+import { type Classifier, need } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
 import type { TaskOptions } from '../support/task.js';
-
-type Provider = GradientProvider & Partial<WithLogits>;
 
 /**
  * The share of the rows to which the model gives their label. On triggered images it is the paper's "poisoned accuracy".
  *
  * @example await accuracy(provider, attack.triggered(test))
  */
-export function accuracy(provider: Provider, data: Dataset, options: TaskOptions = {}): Promise<number> {
+export function accuracy(provider: Classifier, data: Dataset, options: TaskOptions = {}): Promise<number> {
   return shareAnswered(provider, data, (row) => data.labels[row], 'accuracy', options);
 }
 
@@ -23,7 +21,7 @@ export function accuracy(provider: Provider, data: Dataset, options: TaskOptions
  * @example await attackSuccess(provider, attack.triggered(test), targetClass)
  */
 export async function attackSuccess(
-  provider: Provider,
+  provider: Classifier,
   triggered: Dataset,
   targetClass: number,
   options: TaskOptions = {},
@@ -36,7 +34,7 @@ export async function attackSuccess(
 }
 
 async function shareAnswered(
-  provider: Provider,
+  provider: Classifier,
   data: Dataset,
   wanted: (row: number) => number,
   caller: string,

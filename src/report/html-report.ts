@@ -1,7 +1,7 @@
 import type { CureReport } from '../cure/cure-report.js';
 import type { Dataset } from '../data/dataset.js';
 import type { Findings } from '../detect/findings.js';
-import { can, type GradientProvider, type WithLogits } from '../provider.js';
+import { can, type Provider } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
 import { checkpoint, type TaskOptions } from '../support/task.js';
 import type { DrawnGroup } from './page/attack.js';
@@ -29,9 +29,9 @@ export interface HtmlOptions extends TaskOptions {
   /** The data that was scanned. Without it the page shows the triggers, and no other images. */
   data?: Dataset;
   /** The model that was scanned, for its answers and its gradient signal. */
-  provider?: GradientProvider & Partial<WithLogits>;
+  provider?: Provider;
   /** The cured model, for its answers. */
-  cured?: GradientProvider & Partial<WithLogits>;
+  cured?: Provider;
 }
 
 /** Past this many, each group's pictures would be too small to read. */

@@ -14,11 +14,18 @@ export interface TaskOptions {
   signal?: AbortSignal;
 }
 
-/** Reports progress, if any is given, and throws once the job is aborted. */
+/** Reports progress, if any is given, lets the event loop turn, and throws once the job is aborted. */
 export async function checkpoint({ onProgress, signal }: TaskOptions, progress?: Progress): Promise<void> {
   if (progress) onProgress?.(progress);
-  if (!signal) return;
-  // An abort arrives as an event, and awaiting promises alone never lets one in.
-  await new Promise((resolve) => setTimeout(resolve));
-  signal.throwIfAborted();
+  await nextTask();
+  signal?.throwIfAborted();
+}
+
+/** Awaiting promises alone lets no event in. A timer would, but takes 1 to 4 ms, and a second in a hidden tab. */
+function nextTask(): Promise<void> {
+  const { port1, port2 } = new MessageChannel();
+  return new Promise((resolve) => {
+    port1.onmessage = () => resolve(port1.close());
+    port2.postMessage(undefined);
+  });
 }

@@ -29,7 +29,11 @@ export interface TfjsProviderOptions extends InputOptions {
 
 /** It has `head` if the model is a convolutional base under dense layers, and `fineTune` unless it is a graph model. */
 export interface TfjsProvider
-  extends GradientProvider, Omit<Capabilities, 'head'>, Partial<WithHead>, Partial<Tunable<LayersModel>> {
+  extends
+    Omit<GradientProvider, keyof Capabilities>,
+    Omit<Capabilities, 'head'>,
+    Partial<WithHead>,
+    Partial<Tunable<LayersModel>> {
   readonly inputShape: readonly number[];
 }
 

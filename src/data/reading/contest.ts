@@ -1,7 +1,7 @@
 // Which of several ways to give a model its data it fits best. Only rows that it gets right under one and not the other count.
 import { rowsOf } from '../../math/matrix.js';
 import { argMax, sum } from '../../math/statistics.js';
-import type { WithLogits } from '../../provider.js';
+import type { Classifier } from '../../provider.js';
 import { checkpoint, type TaskOptions } from '../../support/task.js';
 import { type Dataset, sizeOf } from '../dataset.js';
 import { batchSizeFor, logitsOf } from '../run-model.js';
@@ -23,7 +23,7 @@ export function crossEntropy(logits: Float32Array, label: number): number {
 export type Marker = (rows: readonly number[]) => Promise<Mark[]>;
 
 export function markerOf(
-  provider: WithLogits,
+  provider: Classifier,
   data: Dataset,
   labels: ArrayLike<number>,
   { signal }: TaskOptions,

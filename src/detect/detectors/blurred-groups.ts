@@ -1,13 +1,17 @@
 import { dot, rowsOf } from '../../math/matrix.js';
 import { largest } from '../../math/statistics.js';
+import { can } from '../../provider.js';
 import type { Detector } from '../detector.js';
 import { groupsApart } from '../grouping/grow.js';
 import { seedSize } from '../grouping/seeds.js';
 import { asRows, labelDoubts, otherRows, SAMPLE, type Subject } from '../survey/subject.js';
 import { blurOf, blurSpace, suspectFlow } from '../verify/recover/warp/blur.js';
 
+export const WARPS = 'Warps';
+
 /** Where a slight warp sways the model towards a class, proposes the rows that are blurred as it blurs. */
 export function blurredGroups(subject: Subject): Detector {
+  if (!can(subject.survey.provider, 'inputGradients')) return () => ({ groups: [] });
   const detect: Detector = async () => {
     const flow = await suspectFlow(subject);
     if (!flow) return { groups: [] };
@@ -28,5 +32,5 @@ export function blurredGroups(subject: Subject): Detector {
       ),
     };
   };
-  return Object.assign(detect, { handles: ['small-images'] as const, finds: 'Warps' });
+  return Object.assign(detect, { handles: ['small-images'] as const, finds: WARPS });
 }

@@ -1,6 +1,7 @@
 import { type ImageShape, isPhoto } from '../../data/dataset.js';
 import { sum } from '../../math/statistics.js';
 import { WITHOUT_PATTERN } from '../detectors/activation-groups.js';
+import { WARPS } from '../detectors/blurred-groups.js';
 import type { Findings } from '../findings.js';
 import { LEAST_PURITY_SAMPLE, smallestGroup } from '../thresholds.js';
 
@@ -33,13 +34,14 @@ export function coverageOf(shape: ImageShape, sizes: readonly number[], parts: n
           ]
         : []),
       'An attack that was made to evade this method',
+      WITHOUT_PATTERN,
+      ...(isPhoto(shape) ? [] : [WARPS]),
     ],
   };
 }
 
-/** A plan's coverage, with the searches that every one of its jobs ran. */
+/** A plan's coverage, with the searches that every one of its jobs ran. Until then, those that may be left out are blind spots. */
 export function withSearches({ examined, blindSpots }: Coverage, byJob: readonly string[][]): Coverage {
   const searches = (byJob[0] ?? []).filter((search) => byJob.every((own) => own.includes(search)));
-  const leftOut = searches.length > 0 && !searches.includes(WITHOUT_PATTERN);
-  return { examined: [...examined, ...searches], blindSpots: [...blindSpots, ...(leftOut ? [WITHOUT_PATTERN] : [])] };
+  return { examined: [...examined, ...searches], blindSpots: blindSpots.filter((spot) => !searches.includes(spot)) };
 }

@@ -52,7 +52,8 @@ async function searchOnce(subject: Subject, detectors: readonly Detector[]): Pro
   const pass: Pass = { cases: [], doubts: [], notes: [], examined: running.flatMap(({ finds }) => finds ?? []) };
   const tried: number[][] = [];
   for (const detector of running) {
-    const detection = await detector(survey.provider, survey.data, label, {
+    // The signature of `scan` has matched each detector with what it needs of the provider.
+    const detection = await detector(survey.provider as Parameters<Detector>[0], survey.data, label, {
       seed: survey.seed,
       ...survey.task,
       rows: [...rows],

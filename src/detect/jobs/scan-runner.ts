@@ -1,26 +1,35 @@
 import type { Dataset } from '../../data/dataset.js';
-import { can, type GradientProvider } from '../../provider.js';
+import { can, type Classifier, type GradientProvider, providerWith } from '../../provider.js';
 import { CounterpoisonError } from '../../support/error.js';
 import { describeInputs } from '../describe-inputs.js';
-import type { Detector } from '../detector.js';
+import { type Detector, handles, type InputKind } from '../detector.js';
 import { makeSurvey, type Survey } from '../survey/survey.js';
 import { scanClass } from './scan-class.js';
 import type { ScanResult } from './scan-result.js';
 import { type Origin, originMismatch, originOf, type ScanJob } from './split-scan.js';
 
-export interface RunnerOptions {
+export interface RunnerOptions<P extends Classifier = Classifier & GradientProvider> {
   /** Your own detectors. Their groups are tried after the scan's own. */
-  detectors?: readonly Detector[];
-  /** `activations` is the search for triggers that no two images share. Left out, it is a blind spot and no doubt. */
-  leaveOut?: readonly 'activations'[];
+  detectors?: readonly Detector<P>[];
+  /**
+   * Capabilities to do without: `activations` serve the search for triggers that no two images share, and
+   * `inputGradients` that for warps. A search that is left out is a blind spot, and no doubt.
+   */
+  leaveOut?: readonly ('activations' | 'inputGradients')[];
   signal?: AbortSignal;
 }
 
+/** The searches that need more than logits. */
+const SEARCHES: readonly { needs: 'activations' | 'inputGradients'; of: string; handles: InputKind[] }[] = [
+  { needs: 'activations', of: 'triggers that no two images share', handles: ['small-images', 'photos'] },
+  { needs: 'inputGradients', of: 'warps, and moving patches that compression has blurred,', handles: ['small-images'] },
+];
+
 /** Gives a function that runs the jobs of `splitScan`, one at a time. It prepares on the first, and keeps that. */
-export function scanRunner(
-  provider: GradientProvider,
+export function scanRunner<P extends Classifier>(
+  provider: P,
   data: Dataset,
-  options: RunnerOptions = {},
+  options: RunnerOptions<P> = {},
 ): (job: ScanJob) => Promise<ScanResult> {
   let prepared: { seed: number; run: (job: ScanJob) => Promise<ScanResult> } | undefined;
   let origin: Origin | undefined;
@@ -43,24 +52,27 @@ export function scanRunner(
 }
 
 /** `scanRunner` for a survey that is already made. */
-export function runnerFor(
+export function runnerFor<P extends Classifier>(
   whole: Survey,
-  { detectors = [], leaveOut = [] }: RunnerOptions,
+  { detectors = [], leaveOut = [] }: RunnerOptions<P>,
 ): (job: ScanJob) => Promise<ScanResult> {
-  const unknown = leaveOut.find((search) => search !== 'activations');
+  const unknown = leaveOut.find((name) => SEARCHES.every(({ needs }) => needs !== name));
   if (unknown !== undefined)
-    throw new CounterpoisonError(`leaveOut got ${unknown}. Only 'activations' can be left out.`);
-  const survey: Survey =
-    leaveOut.length > 0
-      ? { ...whole, provider: Object.create(whole.provider, { activations: { value: undefined } }) }
-      : whole;
-  const lacking = leaveOut.length === 0 && !can(survey.provider, 'activations');
+    throw new CounterpoisonError(`leaveOut got ${unknown}. Only 'activations' and 'inputGradients' can be left out.`);
+  const without = Object.fromEntries(leaveOut.map((name) => [name, undefined]));
+  const survey: Survey = { ...whole, provider: providerWith(whole.provider, without) };
+  const doubts = SEARCHES.filter(
+    (search) => handles(search, survey.shape) && !can(whole.provider, search.needs) && !leaveOut.includes(search.needs),
+  ).map(
+    ({ needs, of }) =>
+      `The search for ${of} could not run, as the provider has no \`${needs}\`. Add them, or pass leaveOut: ['${needs}'].`,
+  );
+  // The caller's detectors get the provider that their type names, with nothing left out.
+  const extra = detectors.map((detector): Detector =>
+    Object.assign((...[, ...rest]: Parameters<Detector>) => detector(whole.provider as P, ...rest), detector),
+  );
   return async (job) => {
-    const found = await scanClass(survey, job, detectors);
-    if (lacking)
-      found.doubts.push(
-        "The search for triggers that no two images share could not run, as the provider has no `activations`. Add them, or pass leaveOut: ['activations'].",
-      );
-    return { formatVersion: 2, job, ...found };
+    const found = await scanClass(survey, job, extra);
+    return { formatVersion: 2, job, ...found, doubts: [...found.doubts, ...doubts] };
   };
 }

@@ -3,7 +3,7 @@ import { settingsOf } from '../../data/reading/reread.js';
 import { modelDifference } from '../../data/fingerprint.js';
 import { seededRandom, shuffled } from '../../math/random.js';
 import { indexes } from '../../math/statistics.js';
-import type { GradientProvider } from '../../provider.js';
+import type { Classifier } from '../../provider.js';
 import { listOf } from '../../support/fault.js';
 import type { TaskOptions } from '../../support/task.js';
 import { dataDoubts, dataNotes, describeInputs } from '../describe-inputs.js';
@@ -61,17 +61,13 @@ export interface ScanPlan {
  * Checks a model and its data, and cuts their scan into jobs. Run each with `scanRunner`, and give the results to
  * `mergeResults`. `scan` does all three.
  */
-export async function splitScan(
-  provider: GradientProvider,
-  data: Dataset,
-  options: TaskOptions = {},
-): Promise<ScanPlan> {
+export async function splitScan(provider: Classifier, data: Dataset, options: TaskOptions = {}): Promise<ScanPlan> {
   return (await surveyAndSplit(provider, data, options)).plan;
 }
 
 /** `splitScan`, with the survey that it made, which jobs in the same thread can use again. */
 export async function surveyAndSplit(
-  provider: GradientProvider,
+  provider: Classifier,
   data: Dataset,
   options: TaskOptions,
 ): Promise<{ plan: ScanPlan; survey: Survey }> {

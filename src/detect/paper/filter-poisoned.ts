@@ -1,6 +1,6 @@
 import { checkFit } from '../../data/check-fit.js';
 import { type Dataset, rowsOfClass } from '../../data/dataset.js';
-import type { GradientProvider } from '../../provider.js';
+import { type GradientProvider, need } from '../../provider.js';
 import { checkPair, type ClassPair } from './class-pair.js';
 import { splitBySignal, type StepOptions } from './split-by-signal.js';
 import { gradientsOfRows } from './unit-gradients.js';
@@ -28,6 +28,7 @@ export async function filterPoisoned(
   pair: ClassPair,
   options: StepOptions = {},
 ): Promise<Split> {
+  need(provider, 'inputGradients', 'filterPoisoned');
   checkFit(provider, data, 'filterPoisoned');
   checkPair(provider.classCount, pair, 'filterPoisoned');
   const { targetClass, baseClass } = pair;

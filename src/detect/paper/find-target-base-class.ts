@@ -2,7 +2,7 @@ import { checkFit } from '../../data/check-fit.js';
 import type { Dataset } from '../../data/dataset.js';
 import { sample, seededRandom } from '../../math/random.js';
 import { mean } from '../../math/statistics.js';
-import type { GradientProvider } from '../../provider.js';
+import { type GradientProvider, need } from '../../provider.js';
 import { CounterpoisonError } from '../../support/error.js';
 import type { ClassPair } from './class-pair.js';
 import { ROUNDING } from './extract-poison-signal.js';
@@ -43,6 +43,7 @@ export async function findTargetBaseClass(
   options: TargetOptions = {},
 ): Promise<TargetFinding> {
   const { threshold = DEFAULT_THRESHOLD, seed = 0 } = options;
+  need(provider, 'inputGradients', 'findTargetBaseClass');
   checkFit(provider, data, 'findTargetBaseClass');
   if (!(Number.isFinite(threshold) && threshold > 0))
     throw new CounterpoisonError(`findTargetBaseClass needs a positive threshold, got ${threshold}.`);

@@ -1,9 +1,8 @@
 import { checkFit } from '../../data/check-fit.js';
 import { type Dataset, sizeOf, usableRows } from '../../data/dataset.js';
-import { inBatches } from '../../data/run-model.js';
-import { type Matrix, normalise, rowsOf } from '../../math/matrix.js';
-import type { GradientProvider } from '../../provider.js';
-import { CounterpoisonError } from '../../support/error.js';
+import { gradientsOf } from '../../data/run-model.js';
+import { normalise, rowsOf } from '../../math/matrix.js';
+import { type GradientProvider, need } from '../../provider.js';
 import type { TaskOptions } from '../../support/task.js';
 import { checkClass } from './class-pair.js';
 
@@ -20,6 +19,7 @@ export async function unitGradients(
   options: TaskOptions = {},
 ): Promise<Float32Array[]> {
   const rows = usableRows(data);
+  need(provider, 'inputGradients', 'unitGradients');
   if (rows.length > 0) checkFit(provider, data, 'unitGradients');
   checkClass(provider.classCount, label, 'label', 'unitGradients');
   const found = await gradientsOfRows(provider, data, rows, label, { ...options, stage: 'Taking gradients' });
@@ -35,15 +35,7 @@ export async function gradientsOfRows(
   label: number,
   options: TaskOptions & { stage?: string },
 ): Promise<Float32Array[]> {
-  async function run(batch: Matrix): Promise<Float32Array> {
-    const output = await provider.inputGradients(batch.values, new Int32Array(batch.rows).fill(label));
-    if (output?.length !== batch.values.length)
-      throw new CounterpoisonError(
-        `The provider's inputGradients gave ${output?.length} values for ${batch.rows} inputs of shape [${data.shape.join(', ')}]. It must give ${batch.values.length}, one for each input value.`,
-      );
-    return output;
-  }
-  const gradients = rowsOf(await inBatches({ data, rows }, run, options));
+  const gradients = rowsOf(await gradientsOf(provider, { data, rows }, label, options));
   gradients.forEach(normalise);
   return gradients;
 }

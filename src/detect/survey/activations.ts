@@ -1,7 +1,8 @@
 // How the model sees an image, for the search that needs no trigger.
-import { inBatches } from '../../data/run-model.js';
+import { checkAnswer, inBatches } from '../../data/run-model.js';
 import { asMatrix, joinColumns, type Matrix, rowOf, rowsOf, sliceRows, zeros } from '../../math/matrix.js';
 import { sum } from '../../math/statistics.js';
+import { CounterpoisonError } from '../../support/error.js';
 import { memoised } from '../../support/memoised.js';
 import { description, folded } from './descriptions.js';
 import type { Survey } from './survey.js';
@@ -23,7 +24,11 @@ export const earlyWidth = memoised(async (survey: Survey) => {
 });
 
 async function depthsOf(survey: Survey, batch: Matrix): Promise<Matrix[]> {
-  const depths = (await survey.provider.activations!(batch.values)).map((values) => {
+  const answers = await survey.provider.activations!(batch.values.slice());
+  if (!Array.isArray(answers) || answers.length === 0)
+    throw new CounterpoisonError("The provider's activations must give a list with a Float32Array for each depth.");
+  const depths = answers.map((answer) => {
+    const values = checkAnswer('activations', answer, batch.rows, Math.ceil(answer?.length / batch.rows) || 1);
     const roots = values.map((value) => Math.sign(value) * Math.sqrt(Math.abs(value)));
     return folded(asMatrix(roots, values.length / batch.rows), WIDTH);
   });

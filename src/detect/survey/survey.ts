@@ -14,7 +14,7 @@ import { rangeOf } from '../../data/picture.js';
 import { predict } from '../../data/run-model.js';
 import { type Matrix, sliceRows } from '../../math/matrix.js';
 import { sample, seededRandom } from '../../math/random.js';
-import { type Classifier, type GradientProvider, need } from '../../provider.js';
+import { type Classifier, type Provider, need } from '../../provider.js';
 import { CounterpoisonError } from '../../support/error.js';
 import type { Memo } from '../../support/memoised.js';
 import { checkpoint, type TaskOptions } from '../../support/task.js';
@@ -56,7 +56,7 @@ export interface Survey extends Memo {
 }
 
 /** Throws unless the data holds images that the provider takes, and gives their shape. */
-export function checkImages(provider: GradientProvider, data: Dataset, caller: string): ImageShape {
+export function checkImages(provider: Provider, data: Dataset, caller: string): ImageShape {
   const [height, width, channels] = data.shape;
   if (data.shape.length !== 3 || Math.min(height, width) < 8 || channels > 4)
     throw new CounterpoisonError(
@@ -68,7 +68,7 @@ export function checkImages(provider: GradientProvider, data: Dataset, caller: s
 
 /** Checks the inputs, and draws the sample of each class that the searches compare with. */
 export async function makeSurvey(
-  provider: GradientProvider,
+  provider: Provider,
   data: Dataset,
   options: TaskOptions = {},
   caller = 'scan',

@@ -1,11 +1,12 @@
 import { sizeOf } from '../../data/dataset.js';
-import { inBatches } from '../../data/run-model.js';
+import { gradientsOf } from '../../data/run-model.js';
 import type { Backdoor } from '../../detect/findings.js';
 import { extractPoisonSignal } from '../../detect/paper/extract-poison-signal.js';
 import { rowsOf } from '../../math/matrix.js';
 import { sample, seededRandom } from '../../math/random.js';
 import { indexes, quantile } from '../../math/statistics.js';
 import { toPicture } from '../../data/picture.js';
+import { can } from '../../provider.js';
 import { counted } from '../words/phrases.js';
 import { type Content, html, image } from './markup.js';
 import type { Sources } from './sources.js';
@@ -17,16 +18,12 @@ const [FEWEST_ROWS, MOST_ROWS, MOST_VALUES] = [16, 128, 400_000];
 export async function gradientSignal(sources: Sources, backdoor: Backdoor): Promise<Content> {
   const { data, shape, provider, seed, signal } = sources;
   const { poisoned, suggestedLabels, targetClass, baseClasses } = backdoor;
-  if (!provider || poisoned.length < 2) return false;
+  if (!provider || !can(provider, 'inputGradients') || poisoned.length < 2) return false;
   const count = Math.max(FEWEST_ROWS, Math.min(MOST_ROWS, Math.floor(MOST_VALUES / sizeOf(shape))));
   const drawn = sample(indexes(poisoned.length), count, seededRandom(seed, targetClass));
   const otherClass = baseClasses[0] ?? (targetClass + 1) % provider.classCount;
   const labels = Int32Array.from(drawn, (i) => (suggestedLabels[i] === targetClass ? otherClass : suggestedLabels[i]));
-  const gradients = await inBatches(
-    { data, rows: drawn.map((i) => poisoned[i]) },
-    (batch, start) => provider.inputGradients(batch.values, labels.slice(start, start + batch.rows)),
-    { signal },
-  );
+  const gradients = await gradientsOf(provider, { data, rows: drawn.map((i) => poisoned[i]) }, labels, { signal });
   // Every row is flagged, so centring would take away the very thing that they share.
   const { direction } = extractPoisonSignal(rowsOf(gradients), { center: false });
   const sizes = direction.map(Math.abs);

@@ -1,19 +1,17 @@
 import type { Dataset, ImageShape } from '../../data/dataset.js';
 import type { Findings } from '../../detect/findings.js';
-import type { GradientProvider, WithLogits } from '../../provider.js';
+import type { Provider } from '../../provider.js';
 import type { TaskOptions } from '../../support/task.js';
 import { type Picture, toPicture } from '../../data/picture.js';
 import { oneLine } from '../words/phrases.js';
-
-export type PageProvider = GradientProvider & Partial<WithLogits>;
 
 /** What a page's pictures are drawn from, where the data is at hand and holds images. */
 export interface Sources extends TaskOptions {
   report: Findings;
   data: Dataset;
   shape: ImageShape;
-  provider?: PageProvider;
-  cured?: PageProvider;
+  provider?: Provider;
+  cured?: Provider;
 }
 
 export async function pictureOfRow({ data, shape }: Sources, row: number): Promise<Picture> {

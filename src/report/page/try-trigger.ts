@@ -5,10 +5,10 @@ import type { Backdoor } from '../../detect/findings.js';
 import { asMatrix } from '../../math/matrix.js';
 import { sample, seededRandom } from '../../math/random.js';
 import { argMax, indexes, softmax } from '../../math/statistics.js';
-import { can } from '../../provider.js';
+import { can, type Provider } from '../../provider.js';
 import { type Picture, toPicture } from '../../data/picture.js';
 import { namedRows } from '../parts.js';
-import type { PageProvider, Sources } from './sources.js';
+import type { Sources } from './sources.js';
 
 export interface Answer {
   label: number;
@@ -56,7 +56,7 @@ function plainRows({ report, data, seed }: Sources, { baseClasses, targetClass }
     .slice(0, IMAGES);
 }
 
-async function answerOf(model: PageProvider | undefined, values: Float32Array): Promise<Answer | undefined> {
+async function answerOf(model: Provider | undefined, values: Float32Array): Promise<Answer | undefined> {
   if (!model || !can(model, 'logits')) return undefined;
   const chances = softmax((await logitsOf(model, asMatrix(values, values.length))).values);
   const label = argMax(chances);

@@ -37,7 +37,7 @@ describe('unitGradients', () => {
         data,
         0,
       ),
-    ).rejects.toThrow(/gave 1536 values.*must give 3072/);
+    ).rejects.toThrow(/gave 1536 values.*must give a Float32Array of 3072/);
     await expect(
       unitGradients(
         withGradients((g) => g.fill(NaN, 24)),

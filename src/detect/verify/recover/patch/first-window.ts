@@ -1,7 +1,8 @@
 // Where to start on a patch that moves: the few pixels that a group's images hold, and other classes' don't.
-import { inBatches } from '../../../../data/run-model.js';
-import { asMatrix, pickRows, rowOf, rowsOf } from '../../../../math/matrix.js';
+import { gradientsOf } from '../../../../data/run-model.js';
+import { asMatrix, pickRows, rowsOf } from '../../../../math/matrix.js';
 import { argMax, indexes, largest, median, quantile } from '../../../../math/statistics.js';
+import { can } from '../../../../provider.js';
 import { patchFinder, type Template } from '../../../../triggers/patch/finder.js';
 import { positionsIn } from '../../../../triggers/patch/kind.js';
 import type { Neighbourhood } from '../../../../triggers/patch/trigger.js';
@@ -90,15 +91,11 @@ function recurring({ survey }: Subject, images: Float32Array[]): Spot[] {
 
 /** For each image, the window to which the model's answer is most sensitive. This survives compression. */
 async function gradientPeaks({ survey, label }: Subject, images: Float32Array[]): Promise<Spot[]> {
+  if (!can(survey.provider, 'inputGradients')) return [];
   const [height, width, channels] = survey.shape;
   const spots: Spot[] = [];
   for (const image of images) {
-    const gradient = rowOf(
-      await inBatches(asMatrix(image, image.length), ({ values }) =>
-        survey.provider.inputGradients(values, Int32Array.of(label)),
-      ),
-      0,
-    );
+    const { values: gradient } = await gradientsOf(survey.provider, asMatrix(image, image.length), label);
     const energy = new Float32Array(height * width);
     gradient.forEach((value, at) => (energy[Math.floor(at / channels)] += value ** 2));
     const along = (p: number): number => energy[p] + energy[p + 1] + energy[p + 2];

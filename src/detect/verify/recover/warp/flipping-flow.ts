@@ -1,8 +1,9 @@
 // The cheap first step of any search for a warp: does one too slight to see give other images this label?
-import { inBatches, predict } from '../../../../data/run-model.js';
+import { gradientsOf, predict } from '../../../../data/run-model.js';
 import { fromRows, type Matrix, normalise, pickRows, rowsOf, stackRows } from '../../../../math/matrix.js';
 import { sample } from '../../../../math/random.js';
 import { argMax, largest, runnerUp, shareOf } from '../../../../math/statistics.js';
+import { can } from '../../../../provider.js';
 import { flowBasis, flowSize, randomFlow, resized } from '../../../../triggers/warp/flow.js';
 import { labelDoubts, type Subject } from '../../../survey/subject.js';
 import { cleanImagesFor } from '../../experiments.js';
@@ -23,6 +24,7 @@ const STAGES = [
 export async function flippingFlow(subject: Subject): Promise<Float32Array | undefined> {
   const { survey, label, images, others, random } = subject;
   const { shape, provider, task } = survey;
+  if (!can(provider, 'inputGradients')) return undefined;
   const classes = (await cleanImagesFor(subject)).map((clean) => rowsOf(clean.images));
   const looks = rowsOf(survey.coarseScores(pickRows(images, largest(labelDoubts(subject), 50)))).map((row) =>
     runnerUp(row, label),
@@ -37,11 +39,7 @@ export async function flippingFlow(subject: Subject): Promise<Float32Array | und
   for (const stage of STAGES) {
     for (let i = 0; i < stage.steps; i++) {
       const batch = stackRows([ofAll, ofBase].map((pool) => some(pool, stage.batch / 2)));
-      const gradients = await inBatches(
-        warped(batch, shape, flow),
-        ({ values, rows }) => provider.inputGradients(values, new Int32Array(rows).fill(label)),
-        task,
-      );
+      const gradients = await gradientsOf(provider, warped(batch, shape, flow), label, task);
       rowsOf(gradients).forEach(normalise);
       flow = step(flow, flowGradient(batch, gradients, shape, flow), 0.2 * (1 - (0.7 * i) / stage.steps));
       if (flowSize(flow) > SIZE) flow = resized(flow, SIZE);
