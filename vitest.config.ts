@@ -1,5 +1,6 @@
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
-  test: { include: ['test/**/*.test.ts'], testTimeout: 180_000, hookTimeout: 180_000 },
+  resolve: { alias: [{ find: /^counterpoison$/, replacement: '/src/index.ts' }] },
+  test: { include: ['{test,examples}/**/*.test.ts'], testTimeout: 180_000, hookTimeout: 180_000 },
 });

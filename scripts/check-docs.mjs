@@ -29,7 +29,9 @@ const options = {
 const host = ts.createCompilerHost(options);
 const { readFile } = host;
 host.readFile = (file) => blocks.get(resolve(file)) ?? readFile(file);
-const examples = [...inFolder('examples', '.ts'), ...inFolder('examples/queue', '.ts')];
+const examples = ['examples', 'examples/queue', 'examples/theory']
+  .filter(existsSync)
+  .flatMap((one) => inFolder(one, '.ts'));
 const program = ts.createProgram([...blocks.keys(), ...examples, 'scripts/doc-globals.d.ts'], options, host);
 
 for (const { file, start, messageText } of ts.getPreEmitDiagnostics(program)) {

@@ -10,6 +10,8 @@ export type { WarpTrigger } from './triggers/warp/trigger.js';
 export { relabel, subset } from './data/views.js';
 export type { Cure, CureReport, Estimate, Measures } from './cure/cure-report.js';
 export { neutralize, type Neutralized, type NeutralizeOptions } from './cure/neutralize.js';
+export type { Filtered } from './cure/findings-of-split.js';
+export { retrain, type RetrainOptions } from './cure/retrain.js';
 export type {
   Backdoor,
   ClassStanding,
@@ -45,7 +47,12 @@ export { CounterpoisonError } from './support/error.js';
 export type { Progress, TaskOptions } from './support/task.js';
 export { addCounterpoison, type AddCounterpoisonOptions } from './cure/add-counterpoison.js';
 export type { ClassPair } from './detect/paper/class-pair.js';
-export { extractPoisonSignal, type PoisonSignal, type SignalOptions } from './detect/paper/extract-poison-signal.js';
+export {
+  extractPoisonSignal,
+  type Component,
+  type PoisonSignal,
+  type SignalOptions,
+} from './detect/paper/extract-poison-signal.js';
 export { filterPoisoned, type Split } from './detect/paper/filter-poisoned.js';
 export { findTargetBaseClass, type TargetFinding, type TargetOptions } from './detect/paper/find-target-base-class.js';
 export type { RankedClass, Skip } from './detect/paper/rank-classes.js';

@@ -31,10 +31,14 @@ export async function publishedSteps({ provider, data, truth }: Case, seed: numb
   const suspects = sample(underTarget, SUSPECTS, seededRandom(seed));
   const meanComponents: number[] = [];
   for (let label = 0; label < provider.classCount; label++)
-    meanComponents.push(mean(extractPoisonSignal(await gradientsOf(suspects, label), { center: false, seed }).scores));
+    meanComponents.push(
+      mean(extractPoisonSignal(await gradientsOf(suspects, label), { center: false, components: 1, seed }).scores),
+    );
 
   const isPoisoned = new Set(poison);
-  const signalOf = (gradients: Float32Array[]): number[] => [...extractPoisonSignal(gradients, { seed }).direction];
+  const signalOf = (gradients: Float32Array[]): number[] => [
+    ...extractPoisonSignal(gradients, { components: 1, seed }).direction,
+  ];
   const pictures = {
     shape: data.shape,
     poisoned: [...(await readMatrix(data, poison.slice(0, 1))).values],

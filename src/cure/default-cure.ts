@@ -79,7 +79,10 @@ function layersFor(provider: Provider, data: Dataset): 'all' | 'head' {
 }
 
 /** Runs what follows a fine-tuning. If that fails or is aborted, nobody will own the new model, so it is freed. */
-export async function orDispose<Result>(tuned: Tuned<unknown>, finish: () => Promise<Result>): Promise<Result> {
+export async function orDispose<Result>(
+  tuned: Pick<Tuned<unknown>, 'dispose'>,
+  finish: () => Promise<Result>,
+): Promise<Result> {
   try {
     return await finish();
   } catch (error) {

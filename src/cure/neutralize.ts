@@ -17,6 +17,7 @@ import { assess, unchangedFigures } from './assess.js';
 import { checkFindings } from './check-findings.js';
 import type { Cure, CureReport } from './cure-report.js';
 import { defaultCure, type DefaultCureOptions, orDispose } from './default-cure.js';
+import { type Filtered, findingsOfSplit, isFiltered } from './findings-of-split.js';
 import { mendedView, mendList } from './mend.js';
 import { paperCure } from './paper-cure.js';
 import { type Plan, planCure, trainingTrial } from './plan.js';
@@ -25,9 +26,9 @@ import { checkTestSet, matchClasses } from './test-set.js';
 import { compare, type Comparison, type Trial } from './trial.js';
 
 export interface NeutralizeOptions extends DefaultCureOptions {
-  /** What `scan` found in this model and data. Without them, it scans first. */
-  findings?: Findings;
-  /** `paper` is Chan & Ong's scan and cure. By default, the method that made the findings. */
+  /** What `scan` found in this model and data, or the rows that a filter flagged. Without them, it scans first. */
+  findings?: Findings | Filtered;
+  /** `paper` is Chan & Ong's scan and cure. It is the default only for the findings of that scan. */
   method?: 'default' | 'paper';
   /** Clean images that the model was not trained on, to measure it on. Without them, training rows are used. */
   test?: Dataset;
@@ -66,12 +67,15 @@ export async function neutralize<Model>(
   data: Dataset,
   options: NeutralizeOptions = {},
 ): Promise<Neutralized<Model, Provider>> {
-  const { method = options.findings?.method === 'paper' ? 'paper' : 'default', seed, onProgress, signal } = options;
+  const { findings: given, seed, onProgress, signal } = options;
+  const { method = given && !isFiltered(given) && given.method === 'paper' ? 'paper' : 'default' } = options;
   const test = options.test && matchClasses(provider, data, options.test);
   checkInputs(provider, data, { ...options, method, test });
-  const findings = options.findings
-    ? await checkFindings(provider, data, options.findings, options)
-    : await scan(provider as Classifier & GradientProvider, data, { method, seed, onProgress, signal });
+  const findings = !given
+    ? await scan(provider as Classifier & GradientProvider, data, { method, seed, onProgress, signal })
+    : isFiltered(given)
+      ? await findingsOfSplit(provider, data, given, options)
+      : await checkFindings(provider, data, given, options);
   const plan = await planCure(provider, data, findings, { ...options, test });
   const { tuned, cure } =
     findings.verdict !== 'backdoored'
@@ -133,7 +137,7 @@ async function publishedCure<Model>(
   findings: Findings,
   plan: Plan,
   options: NeutralizeOptions,
-): Promise<{ tuned: Tuned<Model>; cure: Cure }> {
+): Promise<{ tuned: Tuned<Model, Provider>; cure: Cure }> {
   const { seed = 0, onProgress, signal } = options;
   need(provider, 'inputGradients', 'neutralize');
   const tuned = await paperCure(provider, plan.data, findings, { seed, onProgress, signal });

@@ -4,6 +4,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { type Backdoor, neutralize, rowsOfClass, stamped, subset, type Trigger } from '../../src/index.js';
 import { accuracy } from '../../src/metrics/accuracy.js';
 import { useBackend } from '../../src/node/backend.js';
+import { readReport } from '../../src/report/read-report.js';
 import { type StockModel, trainStockModel } from '../../src/tfjs/index.js';
 import { BASE, backdoorOf, CORNER, findingsOf, TARGET, toySet, whitePixels } from './toy.js';
 
@@ -42,6 +43,18 @@ describe('neutralize', { timeout: 120_000 }, () => {
     expect(data.labels[poisoned[0]]).toBe(TARGET);
     cured.dispose();
     expect([await provider.fingerprint(), tf.memory().numTensors]).toEqual([weights, tensors]);
+  });
+
+  it("cures a filter's rows, and bounds what is left without vouching for the rest of the data", async () => {
+    const split = { targetClass: TARGET, baseClass: BASE, poisoned };
+    const cured = await neutralize(provider, data, { findings: split, maxSteps: 60 });
+    expect(await accuracy(cured.provider, triggered)).toBeGreaterThan(0.97);
+    expect(cured.report.cure).toMatchObject({ outcome: 'unknown', settings: { method: 'default' } });
+    expect(cured.report.cure.bound).toBeLessThan(0.1);
+    expect(readReport(JSON.stringify(cured.report))).toEqual(cured.report);
+    const withRows = (rows) => neutralize(provider, data, { findings: { ...split, poisoned: rows } });
+    expect((await withRows([])).report).toMatchObject({ verdict: 'inconclusive', cure: { outcome: 'unknown' } });
+    await expect(withRows([1])).rejects.toThrow('row 1 as poison');
   });
 
   it('removes the true trigger through the flagged rows, when the recovered one is wrong', async () => {

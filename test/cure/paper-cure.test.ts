@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { paperCure } from '../../src/cure/paper-cure.js';
-import { addCounterpoison, arrayDataset } from '../../src/index.js';
+import { addCounterpoison, arrayDataset, retrain } from '../../src/index.js';
 import { argMax, indexes } from '../../src/math/statistics.js';
 
 /** Its gradient is the same for each input: along one axis a label, with the sign turned for label 2. */
@@ -87,6 +87,16 @@ describe('paperCure', () => {
       [2, 9, 0, 2],
       [3, 9, 9, 1],
     ]);
+  });
+
+  it('ends in retrain, which takes more epochs and another rate', async () => {
+    const { model: batches } = await retrain(recorder, data, { epochs: 2, learningRate: 0.5 });
+    const rows = batches.flatMap(({ inputs }) => [...inputs.filter((_, at) => at % 3 === 0)]);
+    expect(rows.slice(129)).not.toEqual(rows.slice(0, 129));
+    expect(rows.toSorted((a, b) => a - b)).toEqual(indexes(258).map((i) => i >> 1));
+    expect(Math.max(...batches.map(({ learningRate }) => learningRate))).toBeCloseTo(0.5, 1);
+    await expect(retrain(recorder, data, { epochs: 0.5 })).rejects.toThrow('got 0.5');
+    await expect(retrain(provider, data)).rejects.toThrow('retrain needs a provider with `fineTune`');
   });
 
   it('trains on nothing without a backdoor', async () => {

@@ -10,18 +10,28 @@ export interface SignalOptions {
   center?: boolean;
   /** Scale each row to length 1 first. Default true. */
   normalize?: boolean;
+  /** How many eigenvalues and components to give. Default 2, which shows the gap; 1 is faster. */
+  components?: number;
   /** Seeds the solver's start. Default 0. */
   seed?: number;
 }
 
-export interface PoisonSignal {
+export interface Component {
   /**
-   * The first right singular vector (the paper's v), of length 1; all zeros if the rows don't vary. It points along the
+   * A right singular vector (the paper's v), of length 1; all zeros if the rows don't vary along it. It points along the
    * mean row or, centred, to the longer tail of the scores.
    */
   direction: Float32Array;
   /** Each row's component along it (the paper's t), after any scaling and centring. */
   scores: Float32Array;
+}
+
+/** The first component, and what lies behind it. */
+export interface PoisonSignal extends Component {
+  /** Of the rows' second moment, after any scaling and centring, the largest first. */
+  eigenvalues: number[];
+  /** One for each eigenvalue. */
+  components: Component[];
   /** The indexes of the zero rows, which cannot be scaled to length 1. They are left out, and score 0. */
   skipped: number[];
 }
@@ -38,8 +48,12 @@ export function extractPoisonSignal(
   gradients: readonly ArrayLike<number>[],
   options: SignalOptions = {},
 ): PoisonSignal {
-  const { center = true, normalize = true, seed = 0 } = options;
+  const { center = true, normalize = true, components: count = 2, seed = 0 } = options;
   const size = gradients[0]?.length ?? 0;
+  if (!Number.isInteger(count) || count < 1 || count > Math.max(2, size))
+    throw new CounterpoisonError(
+      `extractPoisonSignal needs components to be a whole number from 1 to the rows' length of ${size}, got ${count}.`,
+    );
   const lengths = gradients.map((row, index) => lengthOf(row, index, size));
   const isSkipped = (index: number): boolean => normalize && lengths[index] === 0;
   const kept = indexes(gradients.length).filter((index) => !isSkipped(index));
@@ -55,15 +69,20 @@ export function extractPoisonSignal(
     const { mean } = columnMoments(matrix);
     for (const row of rows) addScaled(row, mean, -1);
   }
-  const { vectors, values } = singularVectors(matrix, 1, { random: seededRandom(seed) });
-  const direction = values[0] > ROUNDING * Math.sqrt(kept.length) ? rowOf(vectors, 0) : new Float32Array(size);
-  const components = rows.map((row) => dot(row, direction));
-  const sign = sum(components.map((component) => (center ? component ** 3 : component))) < 0 ? -1 : 1;
-  const scores = new Float32Array(gradients.length);
-  kept.forEach((index, i) => (scores[index] = sign * unit * components[i]));
+  const { vectors, values } = singularVectors(matrix, count, { random: seededRandom(seed) });
+  const varies = (k: number): boolean => values[k] > ROUNDING * Math.sqrt(kept.length);
+  const components = indexes(count).map((k): Component => {
+    const direction = varies(k) ? rowOf(vectors, k) : new Float32Array(size);
+    const along = rows.map((row) => dot(row, direction));
+    const sign = sum(along.map((part) => (center ? part ** 3 : part))) < 0 ? -1 : 1;
+    const scores = new Float32Array(gradients.length);
+    kept.forEach((index, i) => (scores[index] = sign * unit * along[i]));
+    return { direction: direction.map((value) => sign * value), scores };
+  });
   return {
-    direction: direction.map((value) => sign * value),
-    scores,
+    ...components[0],
+    eigenvalues: indexes(count).map((k) => (varies(k) ? (unit * values[k]) ** 2 / kept.length : 0)),
+    components,
     skipped: indexes(gradients.length).filter(isSkipped),
   };
 }

@@ -26,7 +26,7 @@ export async function signalsByLabel(
   for (const [index, label] of labels.entries()) {
     const task = partOfStage(options, options.stage, index * rows.length, labels.length * rows.length);
     const gradients = await gradientsOfRows(provider, data, rows, label, task);
-    const { direction, scores } = extractPoisonSignal(gradients, { center: false, seed: options.seed });
+    const { direction, scores } = extractPoisonSignal(gradients, { center: false, components: 1, seed: options.seed });
     signals.push({ label, direction, meanScore: mean(scores) });
   }
   return signals;

@@ -31,7 +31,7 @@ export function splitBySignal(
   options: StepOptions,
 ): SignalSplit {
   const { clustering = gaussianMixture, center, seed } = options;
-  const signal = extractPoisonSignal(gradients, { center, seed });
+  const signal = extractPoisonSignal(gradients, { center, seed, components: 1 });
   const isSkipped = new Set(signal.skipped);
   const skipped = signal.skipped.map((index) => rows[index]);
   const kept = rows.filter((_, index) => !isSkipped.has(index));

@@ -25,7 +25,7 @@ export async function gradientSignal(sources: Sources, backdoor: Backdoor): Prom
   const labels = Int32Array.from(drawn, (i) => (suggestedLabels[i] === targetClass ? otherClass : suggestedLabels[i]));
   const gradients = await gradientsOf(provider, { data, rows: drawn.map((i) => poisoned[i]) }, labels, { signal });
   // Every row is flagged, so centring would take away the very thing that they share.
-  const { direction } = extractPoisonSignal(rowsOf(gradients), { center: false });
+  const { direction } = extractPoisonSignal(rowsOf(gradients), { center: false, components: 1 });
   const sizes = direction.map(Math.abs);
   // A few large values must not leave the rest black, nor a single dot drown in raised noise.
   const peak = Math.max(quantile(sizes, 0.99), quantile(sizes, 1) / 2);

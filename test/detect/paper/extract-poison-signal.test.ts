@@ -87,3 +87,25 @@ describe('extractPoisonSignal', () => {
     expect(() => extractPoisonSignal([1, 2])).toThrow(/one array a gradient.*row 0 is 1/);
   });
 });
+
+describe('eigenvalues and components', () => {
+  const axes = [
+    [3, 0, 0],
+    [3, 0, 0],
+    [0, 2, 0],
+    [0, 2, 0],
+  ];
+
+  it('are those of the second moment, in the units of the rows, and zero where the rows do not vary', () => {
+    const { eigenvalues, components } = extractPoisonSignal(axes, { center: false, normalize: false, components: 3 });
+    expect(eigenvalues).toEqual(close([4.5, 2, 0]));
+    expect([...components[1].direction]).toEqual(close([0, 1, 0]));
+    expect([...components[1].scores]).toEqual(close([0, 0, 2, 2]));
+    expect([...components[2].direction]).toEqual([0, 0, 0]);
+  });
+
+  it('are two by default, and no more than a row has values', () => {
+    expect(extractPoisonSignal(axes).eigenvalues).toEqual(close([0.5, 0]));
+    expect(() => extractPoisonSignal(axes, { components: 4 })).toThrow('length of 3, got 4');
+  });
+});

@@ -12,7 +12,11 @@ import { normalCdf } from './normal-cdf.js';
 async function experiment(options, center = false) {
   const { data, truth } = gaussianCase({ classCount: 2, ...options });
   const matrix = await readMatrix(data, indexes(options.count));
-  const { direction, scores } = extractPoisonSignal(rowsOf(matrix), { center, normalize: false });
+  const { direction, scores, eigenvalues } = extractPoisonSignal(rowsOf(matrix), {
+    center,
+    normalize: false,
+    components: 1,
+  });
   const poisoned = new Set(truth.poisoned);
   const errorOf = (flags) =>
     mean(indexes(options.count).map((row) => Number(Boolean(flags[row]) !== poisoned.has(row))));
@@ -21,7 +25,7 @@ async function experiment(options, center = false) {
     truth,
     errorOf,
     overlap: dot(direction, truth.direction) ** 2,
-    eigenvalue: dot(scores, scores) / options.count,
+    eigenvalue: eigenvalues[0],
     clusteringError(mixtureOptions = {}) {
       const error = errorOf(gaussianMixture(scores, mixtureOptions).assignments);
       return Math.min(error, 1 - error);
