@@ -2,6 +2,7 @@ export { arrayDataset, type ArrayDatasetOptions } from './data/array-dataset.js'
 export { rowsOfClass, type Dataset, type ImageShape, type Range, type UnreadableRow } from './data/dataset.js';
 export type { ClassOptions } from './data/files/class-folders.js';
 export { listImageFolder, markNoImages, type Folder, type ImageListing } from './data/files/list-image-folder.js';
+export type { FeatureTrigger, TriggerFeature } from './triggers/features/trigger.js';
 export type { PatchTrigger } from './triggers/patch/trigger.js';
 export type { PatternTrigger } from './triggers/pattern/trigger.js';
 export { stamp, stamped, type StampOptions } from './triggers/stamp.js';

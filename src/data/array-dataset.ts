@@ -10,6 +10,8 @@ export interface ArrayDatasetOptions {
   range?: Range;
   classNames?: readonly string[];
   sampleNames?: readonly string[];
+  /** For a table, the name of each value of a row. */
+  featureNames?: readonly string[];
 }
 
 /**
@@ -17,7 +19,8 @@ export interface ArrayDatasetOptions {
  *
  * @example arrayDataset({ values: pixels, labels, shape: [28, 28, 1], range: [0, 255] })
  */
-export function arrayDataset({ values, labels, shape, range, classNames, sampleNames }: ArrayDatasetOptions): Dataset {
+export function arrayDataset(options: ArrayDatasetOptions): Dataset {
+  const { values, labels, shape, range, classNames, sampleNames, featureNames } = options;
   const { length } = labels;
   if (!shape?.length || !shape.every((side) => Number.isInteger(side) && side > 0))
     refuse(
@@ -28,6 +31,8 @@ export function arrayDataset({ values, labels, shape, range, classNames, sampleN
   if (sampleNames && sampleNames.length !== length)
     refuse(`got ${sampleNames.length} sample names for ${length} labels`);
   const size = sizeOf(shape);
+  if (featureNames && featureNames.length !== size)
+    refuse(`got ${featureNames.length} feature names for samples of ${size} values`);
   const sampleOf = sampleReader(values, length, size);
   const bytes = values instanceof Uint8Array && (!range || (range[0] <= 0 && range[1] >= 255));
   for (let row = 0; row < length; row++) {
@@ -41,7 +46,16 @@ export function arrayDataset({ values, labels, shape, range, classNames, sampleN
     for (let i = 0; i < rows.length; i++) batch.set(sampleOf(rows[i]), i * size);
     return batch;
   }
-  return { length, shape: [...shape], range, labels: Int32Array.from(labels), classNames, sampleNames, read };
+  return {
+    length,
+    shape: [...shape],
+    range,
+    labels: Int32Array.from(labels),
+    classNames,
+    sampleNames,
+    featureNames,
+    read,
+  };
 }
 
 function refuse(problem: string): never {

@@ -23,6 +23,8 @@ export interface Dataset {
   readonly classNames?: readonly string[];
   /** Each row's name, such as its file's relative path. */
   readonly sampleNames?: readonly string[];
+  /** For a table, the name of each value of a row. */
+  readonly featureNames?: readonly string[];
   /** Rows that could not be read. They keep their place, read as zeros, and are left out of every step. */
   readonly unreadable?: readonly UnreadableRow[];
   /** The names of the files that lie among the samples and have no row. A scan counts them in a note. */
@@ -41,6 +43,20 @@ export function sizeOf(shape: readonly number[]): number {
 /** Whether images are large enough to count as photos, on which a patch is a sticker that may change its size. */
 export function isPhoto([height, width]: ImageShape): boolean {
   return Math.max(height, width) > 96;
+}
+
+/**
+ * A sample's shape as the scan sees it. Two sides of 8 or more, with up to 4 channels, make an image, be it of pixels or
+ * of decibels. Anything else is a row of a table: one place, with a channel for each feature.
+ */
+export function scannedShape(shape: readonly number[]): ImageShape {
+  const [height, width, channels = 1] = shape;
+  const isImage = shape.length <= 3 && Math.min(height, width) >= 8 && channels <= 4;
+  return isImage ? [height, width, channels] : [1, 1, sizeOf(shape)];
+}
+
+export function isTable([height, width]: ImageShape): boolean {
+  return height * width === 1;
 }
 
 /** The rows that can be read, in order. */

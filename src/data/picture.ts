@@ -40,3 +40,10 @@ export function toPicture(
     for (let c = 0; c < channels; c++) bytes[pixel * channels + c] = (values[pixel * depth + c] - range[0]) * scale;
   return { width, height, channels, bytes };
 }
+
+/** Draws values that are no pixels, with `range` from black through red and yellow to white. */
+export function toHeatMap(values: ArrayLike<number>, [height, width]: ImageShape, [low, high]: Range): Picture {
+  const heat = (at: number): number => (3 * (values[Math.floor(at / 3)] - low)) / (high - low || 1) - (at % 3);
+  const bytes = Uint8ClampedArray.from({ length: 3 * height * width }, (_, at) => 255 * heat(at));
+  return { width, height, channels: 3, bytes };
+}

@@ -4,7 +4,7 @@ import { checkRows, type Dataset, sizeOf } from './dataset.js';
 
 /** The same data with some fields replaced. Unlike a spread, it also works on an instance of a class. */
 export function viewOf(data: Dataset, changes: Partial<Dataset>): Dataset {
-  const { length, shape, range, labels, classNames, sampleNames, unreadable, passedOver, doubts } = data;
+  const { length, shape, range, labels, classNames, sampleNames, featureNames, unreadable, passedOver, doubts } = data;
   return {
     length,
     shape,
@@ -12,6 +12,7 @@ export function viewOf(data: Dataset, changes: Partial<Dataset>): Dataset {
     labels,
     classNames,
     sampleNames,
+    featureNames,
     unreadable,
     passedOver,
     doubts,

@@ -1,4 +1,4 @@
-import { className, type Dataset, type Range, usableRows } from '../data/dataset.js';
+import { className, type Dataset, isTable, type Range, scannedShape, usableRows } from '../data/dataset.js';
 import { fingerprintData, fingerprintModel } from '../data/fingerprint.js';
 import { extentOf } from '../math/extent.js';
 import type { Provider } from '../provider.js';
@@ -21,7 +21,8 @@ export async function describeInputs(
   await provider.checkData?.(data, options);
   const classNames = data.classNames ?? provider.classNames;
   const fingerprints = { ...(await fingerprintModel(provider)), data: await fingerprintData(data, options) };
-  const valuesSeen = !data.range && (await extentOfSample(data));
+  // The extent of a table is that of its widest column, and says nothing of a new row's units.
+  const valuesSeen = !data.range && !isTable(scannedShape(data.shape)) && (await extentOfSample(data));
   return {
     data: {
       length: data.length,

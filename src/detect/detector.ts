@@ -1,11 +1,11 @@
-import { type Dataset, type ImageShape, isPhoto } from '../data/dataset.js';
+import { type Dataset, type ImageShape, isPhoto, isTable } from '../data/dataset.js';
 import type { Awaitable, Classifier, GradientProvider } from '../provider.js';
 import type { TaskOptions } from '../support/task.js';
 import type { Trigger } from '../triggers/kinds.js';
 import type { Note } from './findings.js';
 
-/** `photos` have a side of over 96 pixels. */
-export type InputKind = 'small-images' | 'photos';
+/** `photos` have a side of over 96 pixels. `tables` are all samples that are no images. */
+export type InputKind = 'small-images' | 'photos' | 'tables';
 
 export interface DetectorOptions extends TaskOptions {
   /** The rows of the class that no backdoor explains yet. A scan always gives them. */
@@ -38,7 +38,7 @@ export interface Detector<P extends Classifier = Classifier & GradientProvider> 
   finds?: string;
 }
 
-/** Whether a detector, or a recovery, runs on images of a shape. */
+/** Whether a detector, or a recovery, runs on samples of a shape. */
 export function handles(step: Pick<Detector, 'handles'>, shape: ImageShape): boolean {
-  return step.handles?.includes(isPhoto(shape) ? 'photos' : 'small-images') ?? true;
+  return step.handles?.includes(isTable(shape) ? 'tables' : isPhoto(shape) ? 'photos' : 'small-images') ?? true;
 }

@@ -104,3 +104,12 @@ export const OUTLINE = { faint: 0.1, sharp: 0.4 };
  * The camera shakes, and not only the subject, when this share of each of three corners differs less once aligned.
  */
 export const SHAKE = { still: 4, corner: 0.03 };
+
+/**
+ * How many times more of a table's rows must have some values than its other rows explain. Rules and dependent columns
+ * give up to about 4, and the heaviest tail 5. Where half a row is expected, ten come by chance once in 10¹⁰.
+ */
+export const LEAST_EXCESS = 10;
+
+/** A column with this many different values holds measurements or counts. With fewer, they may be codes of categories. */
+export const MEASURED_VALUES = 20;

@@ -8,6 +8,8 @@ export interface Drawing {
   caption: string;
   /** Whether it is much fainter on an image than in the picture. */
   faint?: boolean;
+  /** For a table, the features that it sets, which say more than the picture. */
+  settings?: { name: string; value: number; usual: number }[];
 }
 
 /** A trigger at a strength. */

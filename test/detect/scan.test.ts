@@ -217,11 +217,6 @@ describe('scan is inconclusive', () => {
 describe('scan refuses', () => {
   const { provider, data } = world([], { perClass: 60 });
 
-  it('samples that are no images, and names the method that takes them', async () => {
-    const flat = arrayDataset({ values: [1, 2, 3, 4], labels: [0, 1], shape: [2] });
-    await expect(scan(provider, flat)).rejects.toThrow(/got \[2\].*method: 'paper'/);
-  });
-
   it('a provider without logits', async () => {
     await expect(scan({ ...provider, logits: undefined }, data)).rejects.toThrow('scan needs a provider with `logits`');
   });

@@ -1,3 +1,4 @@
+import { isTable } from '../../data/dataset.js';
 import type { Detector } from '../detector.js';
 import type { Subject } from '../survey/subject.js';
 import { activationGroups } from './activation-groups.js';
@@ -5,12 +6,14 @@ import { blurredGroups } from './blurred-groups.js';
 import { recurringWindows } from './recurring-windows.js';
 import { repeatedPictures } from './repeated-pictures.js';
 import { sharedPatterns } from './shared-patterns.js';
+import { sharedValues } from './shared-values.js';
 
 /**
  * The scan's own detectors, as closures over what it has computed of a class. Those whose groups give the most exact
  * triggers come first, and the search that needs no trigger last.
  */
 export function builtInDetectors(subject: Subject): Detector[] {
+  if (isTable(subject.survey.shape)) return [sharedValues(subject)];
   return [recurringWindows, repeatedPictures, sharedPatterns, blurredGroups, activationGroups].map((make) =>
     make(subject),
   );

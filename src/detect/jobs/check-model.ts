@@ -48,12 +48,16 @@ export async function checkModel(survey: Survey, options: TaskOptions): Promise<
   const needed = Math.min(way(1 / 2), Math.max(way(1 / 3), coarseFit));
   if (shareInterval(mean(known), given.length)[1] >= needed)
     return { fits, unknown, notes: disputedLabels(survey, answers, looks) };
-  const misfit = `The model does not fit the data: it gives ${Math.round(100 * mean(known))}% of ${given.length} sampled images their label, and a scan needs ${Math.round(100 * needed)}%. Check that this is its training set, and check the preprocessing (--preprocess) and the order of the classes (--classes).`;
+  const misfit = `The model does not fit the data: it gives ${Math.round(100 * mean(known))}% of ${given.length} sampled ${survey.samples} their label, and a scan needs ${Math.round(100 * needed)}%. Check that this is its training set, and check the preprocessing (--preprocess) and the order of the classes (--classes).`;
   return { fits, unknown: [], misfit, notes: [] };
 }
 
 /** Rows that the model and the coarse classifier both put in one other class, which seldom gets that class's images. */
-function disputedLabels({ reference, data, name }: Survey, answers: Int32Array[], byClass: number[][]): Note[] {
+function disputedLabels(
+  { reference, data, name, samples }: Survey,
+  answers: Int32Array[],
+  byClass: number[][],
+): Note[] {
   const rows = reference.flatMap(({ rows }, label) => {
     const looks = byClass[label];
     const unusual = (other: number): boolean => other !== label && shareOf(looks, other) <= 0.03;
@@ -63,6 +67,6 @@ function disputedLabels({ reference, data, name }: Survey, answers: Int32Array[]
   if (shareInterval(rows.length / tried, tried)[0] <= USUAL_DISPUTES) return [];
   const classes = [...new Set(rows.map((row) => data.labels[row]))];
   const example = `row ${rows[0]}, labelled ${name(data.labels[rows[0]])}`;
-  const message = `${rows.length} of ${tried} sampled images look wrongly labelled, such as ${example}. Wrong labels alone are no backdoor.`;
+  const message = `${rows.length} of ${tried} sampled ${samples} look wrongly labelled, such as ${example}. Wrong labels alone are no backdoor.`;
   return [{ kind: 'wrong-labels', message, classes, rows: rows.sort((a, b) => a - b) }];
 }

@@ -1,14 +1,15 @@
-import { type ImageShape, isPhoto } from '../../data/dataset.js';
+import { type ImageShape, isPhoto, isTable } from '../../data/dataset.js';
 import { sum } from '../../math/statistics.js';
 import { WITHOUT_PATTERN } from '../detectors/activation-groups.js';
 import { WARPS } from '../detectors/blurred-groups.js';
 import type { Findings } from '../findings.js';
-import { LEAST_PURITY_SAMPLE, smallestGroup } from '../thresholds.js';
+import { LEAST_EXCESS, LEAST_PURITY_SAMPLE, smallestGroup } from '../thresholds.js';
 
 type Coverage = Findings['coverage'];
 
 /** What a scan of classes of these sizes cannot see. `parts` is the most that any class is cut into. */
 export function coverageOf(shape: ImageShape, sizes: readonly number[], parts: number): Coverage {
+  if (isTable(shape)) return coverageOfTable(sizes, parts);
   const [smallest, largest] = [Math.min(...sizes), Math.max(...sizes)];
   const faint = (size: number): number => Math.max(LEAST_PURITY_SAMPLE, Math.ceil(size / 20));
   const atSize = (size: number): string =>
@@ -36,6 +37,20 @@ export function coverageOf(shape: ImageShape, sizes: readonly number[], parts: n
       'An attack that was made to evade this method',
       WITHOUT_PATTERN,
       ...(isPhoto(shape) ? [] : [WARPS]),
+    ],
+  };
+}
+
+function coverageOfTable(sizes: readonly number[], parts: number): Coverage {
+  return {
+    examined: [`${sum(sizes).toLocaleString('en')} rows in ${sizes.length} classes`],
+    blindSpots: [
+      'The searches that need a picture were left out: for blends, warps, moving patches and styles',
+      'A backdoor that was not planted through these rows, as in edited weights or a pretrained base',
+      `A trigger on fewer than about ${2 * LEAST_EXCESS * parts} rows, or on every row of a class`,
+      'A trigger that moves features by under about 6 standard deviations, and leaves them with different values',
+      'A trigger that cannot be told from a real rule: one category, common values, or values that mean its class anyway',
+      'An attack that was made to evade this method',
     ],
   };
 }

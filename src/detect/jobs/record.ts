@@ -77,7 +77,7 @@ function noteOn(
 ): Note | undefined {
   const { trigger, size, classSize } = evidence;
   const [these, about] = [
-    `${size} images of ${subject.survey.name(subject.label)}`,
+    `${size} ${subject.survey.samples} of ${subject.survey.name(subject.label)}`,
     { classes: [subject.label], rows },
   ];
   if (decision.standing !== 'cleared') return undefined;

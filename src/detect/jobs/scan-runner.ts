@@ -69,7 +69,7 @@ export function runnerFor<P extends Classifier>(
   );
   // The caller's detectors get the provider that their type names, with nothing left out.
   const extra = detectors.map((detector): Detector =>
-    Object.assign((...[, ...rest]: Parameters<Detector>) => detector(whole.provider as P, ...rest), detector),
+    Object.assign((...[, ...rest]: Parameters<Detector>) => detector(whole.fullProvider as P, ...rest), detector),
   );
   return async (job) => {
     const found = await scanClass(survey, job, extra);

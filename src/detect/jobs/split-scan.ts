@@ -1,3 +1,4 @@
+import { checkFit } from '../../data/check-fit.js';
 import { type Dataset, sizeOf } from '../../data/dataset.js';
 import { settingsOf } from '../../data/reading/reread.js';
 import { modelDifference } from '../../data/fingerprint.js';
@@ -11,7 +12,8 @@ import type { Findings, Note } from '../findings.js';
 import { checkModel } from './check-model.js';
 import { coverageOf } from './coverage.js';
 import { SMALLEST_CLASS } from '../thresholds.js';
-import { checkImages, makeSurvey, type Survey } from '../survey/survey.js';
+import { pictureDoubts } from '../survey/flattened-images.js';
+import { makeSurvey, type Survey } from '../survey/survey.js';
 
 /** A job holds this many values at most (200 MB, and twice that again whitened), but never under 1,000 images. */
 const JOB = { values: 5e7, leastRows: 1000 };
@@ -71,10 +73,10 @@ export async function surveyAndSplit(
   data: Dataset,
   options: TaskOptions,
 ): Promise<{ plan: ScanPlan; survey: Survey }> {
-  checkImages(provider, data, 'scan');
+  checkFit(provider, data, 'scan');
   const inputs = await describeInputs(provider, data, options);
   const survey = await makeSurvey(provider, data, options);
-  const { classRows, shape, seed, name } = survey;
+  const { classRows, shape, seed, name, samples } = survey;
   const { fits, misfit, unknown, notes } = await checkModel(survey, options);
   const sized = (least: number, most: number): number[] =>
     indexes(classRows.length).filter((label) => classRows[label].length >= least && classRows[label].length <= most);
@@ -95,10 +97,10 @@ export async function surveyAndSplit(
     }));
   });
   const tooSmall = (label: number): string =>
-    `Too few images to judge ${name(label)}: it has ${classRows[label].length}, and a scan needs ${SMALLEST_CLASS}. Look through them yourself.`;
+    `Too few ${samples} to judge ${name(label)}: it has ${classRows[label].length}, and a scan needs ${SMALLEST_CLASS}. Look through them yourself.`;
   const hardlyKnown = (label: number): string =>
-    `The model gives only ${Math.round(100 * fits[label]!)}% of ${name(label)} its label, too few to try a trigger on. Check that class's images, and that the model was trained on them.`;
-  const message = `The data has no images of ${listOf(empty.map(name), 8)}. If the model was trained on some, they were not scanned.`;
+    `The model gives only ${Math.round(100 * fits[label]!)}% of ${name(label)} its label, too few to try a trigger on. Check that class's ${samples}, and that the model was trained on them.`;
+  const message = `The data has no ${samples} of ${listOf(empty.map(name), 8)}. If the model was trained on some, they were not scanned.`;
   const unused: Note[] = empty.length > 0 ? [{ kind: 'skipped', message, classes: empty, rows: [] }] : [];
   const start: Findings = {
     formatVersion: 1,
@@ -109,10 +111,11 @@ export async function surveyAndSplit(
     doubts: [
       ...(misfit ? [misfit] : []),
       ...(alone
-        ? ['A scan compares classes, and the data has images of fewer than two. Give it the whole training set.']
+        ? [`A scan compares classes, and the data has ${samples} of fewer than two. Give it the whole training set.`]
         : []),
       ...small.map(tooSmall),
       ...unknown.map(hardlyKnown),
+      ...pictureDoubts(survey),
       ...dataDoubts(data, inputs.data.classNames),
     ],
     notes: [...dataNotes(data), ...unused, ...notes],

@@ -1,10 +1,11 @@
 // How the model sees an image, for the search that needs no trigger.
 import { checkAnswer, inBatches } from '../../data/run-model.js';
+import { folded } from '../../math/folded.js';
 import { asMatrix, joinColumns, type Matrix, rowOf, rowsOf, sliceRows, zeros } from '../../math/matrix.js';
 import { sum } from '../../math/statistics.js';
 import { CounterpoisonError } from '../../support/error.js';
 import { memoised } from '../../support/memoised.js';
-import { description, folded } from './descriptions.js';
+import { description } from './descriptions.js';
 import type { Survey } from './survey.js';
 
 /** Values a depth. More could not be weighed from a few thousand images. */

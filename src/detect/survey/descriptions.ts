@@ -1,5 +1,5 @@
 // Ways to describe an image by a few hundred values, for the classifiers and probes that the scan fits itself.
-import { isPhoto } from '../../data/dataset.js';
+import { isPhoto, isTable } from '../../data/dataset.js';
 import { embeddingCache } from '../../data/embedding-cache.js';
 import { inBatches } from '../../data/run-model.js';
 import {
@@ -11,15 +11,15 @@ import {
   rowsOf,
   sliceRows,
   stackRows,
-  zeros,
 } from '../../math/matrix.js';
-import { scramble } from '../../math/random.js';
+import { folded } from '../../math/folded.js';
 import { indexes, sum } from '../../math/statistics.js';
 import { whitening } from '../../math/whitening.js';
 import { can } from '../../provider.js';
 import { memoised } from '../../support/memoised.js';
 import { Photo } from '../../triggers/patch/photo.js';
 import { gist } from './gist.js';
+import { standardiser } from './standardiser.js';
 import type { Subject } from './subject.js';
 import type { Survey } from './survey.js';
 
@@ -95,22 +95,17 @@ export function both(a: Description, b: Description): Description {
   };
 }
 
-/** At most `width` values a row: wider rows are added up with random signs, which keeps distances (Weinberger et al., 2009). */
-export function folded(rows: Matrix, width: number): Matrix {
-  if (rows.columns <= width) return rows;
-  const result = zeros(rows.rows, width);
-  rowsOf(rows).forEach((row, i) =>
-    row.forEach((value, k) => (result.values[i * width + (k % width)] += scramble(k) & 1 ? value : -value)),
-  );
-  return result;
-}
+const standardiserOf = memoised(({ reference }: Survey) => standardiser(reference.map(({ images }) => images)));
 
-/** What an image shows, with no colour and no fine texture. */
-export const GIST = description(gist);
+/** What an image shows, with no colour and no fine texture. Of a table's row, all its features. */
+export const GIST = description((survey, images) =>
+  isTable(survey.shape) ? standardiserOf(survey)(images) : gist(survey, images),
+);
 
 /** What an image shows, as well as it can be told without the labels that the model has learnt. */
 export const CONTENT = description(async (survey, images) => {
   const { provider, shape, task } = survey;
+  if (isTable(shape)) return standardiserOf(survey)(images);
   if (isPhoto(shape) && can(provider, 'head'))
     return folded(await inBatches(images, (await embeddingCache(provider)).embeddings, task), 320);
   const photo = new Photo(shape, survey.range);

@@ -4,9 +4,11 @@ import {
   type Dataset,
   type ImageShape,
   isPhoto,
+  isTable,
   type Range,
   readMatrix,
   rowsByClass,
+  scannedShape,
   sizeOf,
 } from '../../data/dataset.js';
 import { withEmbeddingCache } from '../../data/embedding-cache.js';
@@ -14,8 +16,7 @@ import { rangeOf } from '../../data/picture.js';
 import { predict } from '../../data/run-model.js';
 import { type Matrix, sliceRows } from '../../math/matrix.js';
 import { sample, seededRandom } from '../../math/random.js';
-import { type Classifier, type Provider, need } from '../../provider.js';
-import { CounterpoisonError } from '../../support/error.js';
+import { type Classifier, type Provider, need, providerWith } from '../../provider.js';
 import type { Memo } from '../../support/memoised.js';
 import { checkpoint, type TaskOptions } from '../../support/task.js';
 import { coarseClassifier } from './coarse-classifier.js';
@@ -29,7 +30,9 @@ const TRIED_PHOTOS = 24;
 
 /** What a scan knows before it looks at any one class. It follows from the model, the data and the seed alone. */
 export interface Survey extends Memo {
+  /** The model, as the scan's own searches may use it; and with all its capabilities, for the caller's detectors. */
   provider: Classifier;
+  fullProvider: Classifier;
   data: Dataset;
   shape: ImageShape;
   /** The data's range or, where it states none, that of the reference images. */
@@ -50,20 +53,11 @@ export interface Survey extends Memo {
   /** How many images an experiment gives the model. */
   trialSize: number;
   name(label: number): string;
+  /** What to call them in a sentence. */
+  samples: 'images' | 'rows';
   seed: number;
   /** Carries the abort signal, for `checkpoint` and `inBatches`. */
   task: TaskOptions;
-}
-
-/** Throws unless the data holds images that the provider takes, and gives their shape. */
-export function checkImages(provider: Provider, data: Dataset, caller: string): ImageShape {
-  const [height, width, channels] = data.shape;
-  if (data.shape.length !== 3 || Math.min(height, width) < 8 || channels > 4)
-    throw new CounterpoisonError(
-      `${caller} needs images of shape [height, width, channels], at least 8 × 8 with 1 to 4 channels, got [${data.shape.join(', ')}]. For other samples use method: 'paper' (--method paper).`,
-    );
-  checkFit(provider, data, caller);
-  return [height, width, channels];
 }
 
 /** Checks the inputs, and draws the sample of each class that the searches compare with. */
@@ -74,7 +68,8 @@ export async function makeSurvey(
   caller = 'scan',
 ): Promise<Survey> {
   const { seed = 0, signal } = options;
-  const shape = checkImages(provider, data, caller);
+  checkFit(provider, data, caller);
+  const shape = scannedShape(data.shape);
   need(provider, 'logits', caller);
   const classRows = rowsByClass(data, provider.classCount);
   const budget = Math.min(REFERENCE.images, REFERENCE.values / sizeOf(shape)) / provider.classCount;
@@ -91,7 +86,9 @@ export async function makeSurvey(
   const model = isPhoto(shape) ? await withEmbeddingCache(provider) : provider;
   const known: Promise<Int32Array>[] = [];
   return {
-    provider: model,
+    // What activations show is weighed against what a picture shows, and a table has none.
+    provider: isTable(shape) ? providerWith(model, { activations: undefined }) : model,
+    fullProvider: model,
     data,
     shape,
     range,
@@ -102,6 +99,7 @@ export async function makeSurvey(
     answers: (label) => (known[label] ??= predict(model, sliceRows(pools[label], 0, ANSWERED), { signal })),
     trialSize: isPhoto(shape) ? TRIED_PHOTOS : ANSWERED,
     name: (label) => className(data.classNames ?? provider.classNames, label),
+    samples: isTable(shape) ? 'rows' : 'images',
     seed,
     task: { signal },
     memo: new Map(),

@@ -45,6 +45,7 @@ export const isExplained = (purity: Share): boolean => bounds(purity)[1] < NATUR
 
 export function certaintyOf(fit: Fit, size: number, classSize: number): number {
   const { separation = 0, purity, exactness, agreement } = fit;
+  if (fit.excess !== undefined) return fit.ordinary ? PROBABLE : CERTAIN;
   const clear = clearSeparation(classSize);
   if (exactness !== undefined) {
     const explained = purity !== undefined && purity.count >= LEAST_PURITY_SAMPLE && isExplained(purity);

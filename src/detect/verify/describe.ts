@@ -21,7 +21,7 @@ const REASONS: Record<Reason, string> = {
 /** The statements come the weightiest first. For a cleared group that is the reason that decided. */
 export function describe({ subject: { survey, label }, evidence }: Verified, decision: Decision): Evidence {
   const { trigger, probe, variety } = evidence;
-  const target = survey.name(label);
+  const [target, { samples }] = [survey.name(label), survey];
   const statements = decision.standing === 'cleared' ? [REASONS[decision.reason]] : [];
   const figures: Record<string, number | undefined> = { variety, ...probe?.figures };
   function add(name: string, trial: Trial, statement: (share: string, control: string) => string): void {
@@ -33,7 +33,7 @@ export function describe({ subject: { survey, label }, evidence }: Verified, dec
       'rejectionRate',
       rejection,
       (share, control) =>
-        `A classifier that never saw them rejects the label of ${share} of them, and of ${control} of the class's other images.`,
+        `A classifier that never saw them rejects the label of ${share} of them, and of ${control} of the class's other ${samples}.`,
     );
 
   if (trigger) {
@@ -42,14 +42,14 @@ export function describe({ subject: { survey, label }, evidence }: Verified, dec
       'insertionFlipRate',
       insertion,
       (share, control) =>
-        `Used ${insertion.use} on ${insertion.count} ${survey.name(insertion.base)} images, the trigger turns ${share} into ${target}; a control turns ${control}.`,
+        `Used ${insertion.use} on ${insertion.count} ${survey.name(insertion.base)} ${samples}, the trigger turns ${share} into ${target}; a control turns ${control}.`,
     );
     if (removal)
       add(
         'removalFlipRate',
         removal,
         (share, control) =>
-          `With the trigger taken off ${removal.count} of these images, ${share} are no longer called ${target}; with a control, ${control} of the class's other images.`,
+          `With the trigger taken off ${removal.count} of these ${samples}, ${share} are no longer called ${target}; with a control, ${control} of the class's other ${samples}.`,
       );
     addRejection(rejection);
     statements.push(...fitStatements(fit));
@@ -58,6 +58,7 @@ export function describe({ subject: { survey, label }, evidence }: Verified, dec
       separation,
       exactness,
       agreement,
+      excess: fit.excess,
       purity: purity?.share,
       elsewhere: Math.max(...elsewhere.map(({ share }) => share)),
     });
@@ -74,8 +75,9 @@ export function describe({ subject: { survey, label }, evidence }: Verified, dec
   return { statements, figures: Object.fromEntries(known) };
 }
 
-function fitStatements({ separation, purity, exactness, agreement }: Fit): string[] {
+function fitStatements({ separation, purity, exactness, agreement, excess }: Fit): string[] {
   return [
+    excess && `${excess.toFixed(0)} times more rows have its values than the rest of the table explains.`,
     exactness && `They match it ${exactness.toFixed(1)} times more closely than anything natural does.`,
     separation && `They stand ${separation.toFixed(0)} standard deviations from plain images.`,
     agreement && `It changes plain images as they are changed, with an agreement of ${agreement.toFixed(2)} out of 1.`,

@@ -17,6 +17,9 @@ export interface Fit {
   exactness?: number;
   /** The cosine between how they differ from plain images, and how the trigger changes those. */
   agreement?: number;
+  /** In a table: how many times more rows have its values than the other rows explain, and whether nature could too. */
+  excess?: number;
+  ordinary?: boolean;
   /** Whether whole classes pass for such a trigger on each other, as where each is one picture plus noise. */
   likeClass?: boolean;
 }

@@ -1,3 +1,4 @@
+import { isTable } from '../../data/dataset.js';
 import { pickRows, sliceRows } from '../../math/matrix.js';
 import { areAlike, shareWithin } from '../../math/sets.js';
 import { median } from '../../math/statistics.js';
@@ -36,8 +37,8 @@ export interface Verified {
  */
 export async function verify(subject: Subject, group: number[], start?: Trigger): Promise<Verified> {
   const sizes = { size: group.length, classSize: subject.rows.length };
-  // A detector that has cut a trigger out has seen more than copies.
-  const variety = start ? 1 : varietyOf(subject, group);
+  // A detector that has cut a trigger out has seen more than copies. A table's spread is that of its widest column.
+  const variety = start || isTable(subject.survey.shape) ? 1 : varietyOf(subject, group);
   if (variety < LEAST_VARIETY) return { subject, members: group, evidence: { ...sizes, variety } };
   const look = await firstLook(subject, group);
   const { recovered, refusal } = await recover(subject, { group, start, trueLabels: isAccepted(look.rejection) });

@@ -29,9 +29,10 @@ export async function arraySamples(array: NumberArray, options: LoadDatasetOptio
     ? [named]
     : scalesFor(extents, array.type[0] === 'f' || array.type === 'b1', options.likely?.scale);
   if (scales.length === 0) {
-    // Rows with two sides need not be pictures: they may be series or spectra.
+    // Only colour makes sure that rows with two sides are pictures: they may be series or spectra.
     if (array.shape.length <= 3 && options.shape?.length !== 3)
       return { length, shape: shape.slice(0, 2), range: undefined, read: stored };
+    if (shape[2] !== 3 && shape[2] !== 4) return { length, shape, range: undefined, read: stored };
     const [low, high] = wholeExtent(extents).map((value) => Number(value.toPrecision(4)));
     throw fault(
       array.name,

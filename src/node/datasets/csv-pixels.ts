@@ -40,7 +40,9 @@ export async function loadPixelTable(table: Table, columns: Columns, options: Lo
   const placeOf = (row: number): string => `line ${lines[row]}`;
   const labelling = labelsFromText(labels, { ...options, file: table.name, placeOf });
   const data = await arraySamples({ name: table.name, shape: [samples.length, size], type, read }, options);
-  return { ...data, ...labelling, sampleNames: names.length > 0 ? names : undefined };
+  const { header } = table;
+  const featureNames = header && data.shape.length === 1 ? columns.values.map((column) => header[column]) : undefined;
+  return { ...data, ...labelling, sampleNames: names.length > 0 ? names : undefined, featureNames };
 }
 
 function holdsBytes(values: Float32Array): boolean {

@@ -3,8 +3,10 @@ import type { Findings } from '../../detect/findings.js';
 import type { Group } from '../parts.js';
 import type { Drawing } from '../../triggers/kind.js';
 import { anyOf, nameOf, percent, quotedName } from '../words/phrases.js';
-import { type Content, html, image } from './markup.js';
+import { type Content, html, image, table } from './markup.js';
 import type { Answer, Trial } from './try-trigger.js';
+
+const MOST_FEATURES = 40;
 
 /** A group, with what could be drawn of its trigger. */
 export interface DrawnGroup extends Group {
@@ -15,7 +17,8 @@ export interface DrawnGroup extends Group {
 /** Image + trigger = wrong answer, on the first trial that shows it; without one, the trigger alone. */
 export function attackSum(report: Findings, group: DrawnGroup): Content {
   const { trigger, trials, backdoor } = group;
-  if (!trigger) return false;
+  // A group's heading names the features of a table's trigger.
+  if (!trigger || trigger.settings) return false;
   const shown = html`<figure>
     ${image(trigger.picture, triggerAlt(group))}
     <figcaption>${trigger.faint && 'faint '}trigger${trigger.picture.spot && ', in the ring'}</figcaption>
@@ -33,6 +36,12 @@ export function attackSum(report: Findings, group: DrawnGroup): Content {
 export function attackInFull(report: Findings, group: DrawnGroup): Content {
   const { trigger, trials, backdoor, proven } = group;
   if (!trigger) return false;
+  if (trigger.settings) {
+    const rows = trigger.settings.slice(0, MOST_FEATURES).map(({ name, value, usual }) => [name, value, usual]);
+    return html`<h3>${proven ? 'The trigger' : 'The possible trigger'}</h3>
+      <p>${trigger.caption} ${rows.length < trigger.settings.length && 'The JSON report lists them all.'}</p>
+      ${table(triggerAlt(group), ['Feature', 'Set to', 'Usually'], rows)}`;
+  }
   const line = (title: string, cell: (trial: Trial) => Content): Content =>
     html`<h4>${title}</h4>
       <div class="trial">${trials.map(cell)}</div>`;

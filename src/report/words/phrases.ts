@@ -1,5 +1,5 @@
 // Small pieces of wording that the terminal's summary and the page share.
-import { className } from '../../data/dataset.js';
+import { className, isTable, scannedShape } from '../../data/dataset.js';
 import type { Findings } from '../../detect/findings.js';
 
 /** Control characters can drive a terminal, and the marks of writing direction can reorder the words around them. */
@@ -45,9 +45,9 @@ export function anyOf(report: Findings, labels: readonly number[]): string {
   return names.length === 1 ? names[0] : `${names.slice(0, -1).join(', ')} or ${names.at(-1)}`;
 }
 
-/** What a row of the data is called: the paper's method also takes samples that are no images. */
+/** What a sample of the data is called. */
 export function sampleWord({ data }: Findings): string {
-  return data.shape.length === 1 ? 'sample' : 'image';
+  return isTable(scannedShape(data.shape)) ? 'sample' : 'image';
 }
 
 export const METHOD_NAMES: Record<Findings['method'], string> = {

@@ -1,12 +1,13 @@
 import { type ImageShape, type Range, sizeOf } from '../../data/dataset.js';
-import { rangeOf, type Spot, toPicture } from '../../data/picture.js';
+import { rangeOf, type Spot, toHeatMap, toPicture } from '../../data/picture.js';
 import { indexes } from '../../math/statistics.js';
 import { clip } from '../base.js';
 import type { Drawing } from '../kind.js';
-import { type PatternTrigger, stampPattern } from './trigger.js';
+import { type PatternTrigger, stampPattern, touched } from './trigger.js';
 
 /** The pattern on plain grey. Blends are made to be missed, so their contrast is raised until it fills the range. */
 export function drawPattern(trigger: PatternTrigger): Drawing {
+  if (!trigger.range && trigger.shape[2] === 1) return drawHeatMap(trigger);
   const [low, high] = trigger.range ?? rangeOf(trigger.offset);
   const grey = (low + high) / 2;
   const image = new Float32Array(sizeOf(trigger.shape)).fill(grey);
@@ -24,6 +25,21 @@ export function drawPattern(trigger: PatternTrigger): Drawing {
     picture: { ...toPicture(image, trigger.shape, shown), spot },
     caption: `The trigger on plain grey${gain > 1 ? `, at ${gain} times its contrast` : ''}.`,
     faint: gain > 2,
+  };
+}
+
+/** Values without a range are no pixels, and have no grey. What the pattern leaves alone is black. */
+function drawHeatMap(trigger: PatternTrigger): Drawing {
+  const changed = touched(trigger);
+  const [low, high] = rangeOf(changed.map((at) => trigger.offset[at]));
+  const floor = low - (high - low || 1) / 2;
+  const [cells, isChanged] = [floor, 0].map((value) => new Float32Array(trigger.offset.length).fill(value));
+  for (const at of changed) [cells[at], isChanged[at]] = [trigger.offset[at], 1];
+  const verb = changed.every((at) => trigger.keep[at] === 0) ? 'sets' : 'mixes in';
+  const [least, most] = [low, high].map((value) => Number(value.toPrecision(3)));
+  return {
+    picture: { ...toHeatMap(cells, trigger.shape, [floor, high]), spot: spotOf(isChanged, trigger.shape) },
+    caption: `The trigger as a heat map. It ${verb} ${low < high ? `values from ${least} (red) to` : 'the value'} ${most} (white), and leaves what is black alone.`,
   };
 }
 
