@@ -8,7 +8,8 @@ const LAYERS = [
   ['cli'],
   ['node'],
   ['report'],
-  ['tfjs'],
+  ['tfjs', 'formats'],
+  ['graph'],
   ['attacks', 'baselines'],
   ['cure'],
   ['detect'],
@@ -26,7 +27,10 @@ function detectRule(folder, depth) {
   const above = DETECT_LAYERS.slice(0, depth + 1)
     .flat()
     .filter((other) => other !== folder);
-  const rule = importRule('detect', LAYERS.findIndex((parts) => parts.includes('detect')));
+  const rule = importRule(
+    'detect',
+    LAYERS.findIndex((parts) => parts.includes('detect')),
+  );
   rule.rules['no-restricted-imports'][1].patterns.push({
     regex: `^(\\./|(\\.\\./)+)((${above.join('|')})/|(scan|prove-group|screen)\\.js$)`,
     message: 'Imports point down the list of layers only, inside detect/ too.',

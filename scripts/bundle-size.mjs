@@ -1,5 +1,5 @@
 // Bundles each entry point that runs in a browser with Vite, and prints its size. TensorFlow.js is left out, as the
-// user brings it. Fails if a bundle asks for one of Node's modules.
+// user brings it, and so is what loads only when a file needs it. Fails if a bundle asks for one of Node's modules.
 import { isBuiltin } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
@@ -34,7 +34,10 @@ for (const [name, file] of Object.entries(ENTRIES)) {
       },
     },
   });
-  const code = Buffer.from(output.map((chunk) => chunk.code ?? '').join(''));
+  // A set's loop also meets what is added meanwhile.
+  const loaded = new Set(output.filter((chunk) => chunk.isEntry));
+  for (const { imports } of loaded) for (const chunk of output) if (imports.includes(chunk.fileName)) loaded.add(chunk);
+  const code = Buffer.from([...loaded].map((chunk) => chunk.code).join(''));
   const sizes = [code, gzipSync(code)].map(({ length }) => `${Math.round(length / 1000)} kB`);
   console.log(`| \`${name}\` | ${sizes.join(' | ')} |`);
 }

@@ -20,6 +20,15 @@ export function scaleRows(x: usize, scale: usize, shift: usize, out: usize, rows
     }
 }
 
+/** out = factors·x, or with `adds`, out += that. `length` is a multiple of 4. */
+export function multiplyRows(x: usize, factors: usize, out: usize, rows: i32, length: i32, adds: bool): void {
+  for (const bytes = 4 * length; rows > 0; rows--, x += bytes, out += bytes)
+    for (let c = 0; c < bytes; c += 16) {
+      const value = f32x4.mul(v128.load(x + c), v128.load(factors + c));
+      v128.store(out + c, adds ? f32x4.add(value, v128.load(out + c)) : value);
+    }
+}
+
 /** out += the sum of the rows of `a`, or of a·b unless `b` is 0. Short runs are summed first, to round less. */
 export function sumRows(a: usize, b: usize, out: usize, rows: i32, length: i32): void {
   const bytes = 4 * length;

@@ -2,5 +2,6 @@
 // Pointers are in bytes, lengths in floats.
 export { setImages, setWindow } from './geometry';
 export * from './channelwise';
+export * from './curves';
 export * from './elementwise';
 export * from './sparse';

@@ -64,7 +64,7 @@ const withOptions = (command: Command, options: Option[]): Command =>
     .reduce((result, option) => result.addOption(option), command)
     .on('option:classes', (text: string) => command.setOptionValue('classesFile', text));
 
-const model = (): Option => file('--model <path>', 'a model.json, its folder, or a Teachable Machine zip');
+const model = (): Option => file('--model <path>', 'an .onnx, .keras, .h5 or model.json, its folder, or a zip');
 const data = (): Option => file('--data <path>', 'the training set: a file or a folder').makeOptionMandatory();
 const backend = (): Option => choice('--backend <name>', 'by default native, if it is installed', ['wasm', 'native']);
 const force = (): Option => new Option('--force', 'replace outputs that exist, but never an input');

@@ -41,7 +41,7 @@ export interface Cure {
   /**
    * `cured`: trials that could have shown the attacks bound each under 10 points. `failed`: one still works, or the
    * model or a class was ruined. `unknown`: the evidence allows neither, or the scan left suspects or doubts.
-   * `not-needed`: the default scan's verdict was clean. `not-tunable`: the model cannot be fine-tuned. Only reports of
+   * `not-needed`: the default scan's verdict was clean. `not-tunable`: release 0.1.0 had a graph model. Only reports of
    * 0.1.0 say `retrained`, of the paper's method.
    */
   outcome: 'cured' | 'failed' | 'unknown' | 'not-needed' | 'retrained' | 'not-tunable';

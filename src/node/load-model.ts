@@ -1,51 +1,46 @@
-import { readdir, readFile, stat } from 'node:fs/promises';
-import { basename, dirname, join, resolve } from 'node:path';
+import { readdir, readFile, realpath, stat } from 'node:fs/promises';
+import { basename, dirname, join, resolve, sep } from 'node:path';
+import { MODEL_ENDING, refuseOtherKinds } from '../formats/read-model-file.js';
+import { type Source, zipSource } from '../formats/source.js';
 import { CounterpoisonError } from '../support/error.js';
 import { beginsAsZip } from '../support/zip.js';
-import { buildModel, type ReadModel } from '../tfjs/files/build-model.js';
-import { type Artifacts, findModel, readArtifacts } from '../tfjs/files/read-artifacts.js';
-import { type Source, zipSource } from '../tfjs/files/source.js';
+import { buildModel, type ReadModel, readStored, type StoredModel } from '../tfjs/files/build-model.js';
+import { findModel, KINDS } from '../tfjs/files/read-artifacts.js';
 
 export interface LoadedModel extends ReadModel {
   /** The absolute path of every file that was read. */
   files: string[];
 }
 
-const OTHER_FORMATS = /\.(h5|hdf5|keras|pb|tflite|onnx|pt|pth|safetensors)$/i;
-
 /**
- * Loads a TensorFlow.js model from its JSON file, its folder or a zip of it, on the active backend. With `head`, `path`
- * is a base whose output that model classifies. The model is the caller's to dispose.
+ * Loads an ONNX, Keras or TensorFlow.js model from its file, its folder or a zip of it, on the active backend. With
+ * `head`, `path` is a base whose output that model classifies. The model is the caller's to dispose.
  *
- * @example const { model, classNames } = await loadModel('tm-my-image-model.zip');
+ * @example const { model, classNames } = await loadModel('model.onnx');
  */
 export async function loadModel(path: string, { head }: { head?: string } = {}): Promise<LoadedModel> {
   const files: string[] = [];
-  const first = await artifactsAt(path, files);
+  const first = await storedAt(path, files);
   return {
-    ...(await buildModel(first, head === undefined ? undefined : await artifactsAt(head, files))),
+    ...(await buildModel(first, head === undefined ? undefined : await storedAt(head, files))),
     files: [...new Set(files.map((file) => resolve(file)))],
   };
 }
 
-async function artifactsAt(path: string, files: string[]): Promise<Artifacts> {
+async function storedAt(path: string, files: string[]): Promise<StoredModel> {
   const found = await attempt(path, () => stat(path));
-  if (!found)
-    throw new CounterpoisonError(`There is no model at ${path}. Give a model.json, its folder, or a zip of it.`);
+  if (!found) throw new CounterpoisonError(`There is no model at ${path}. ${KINDS}`);
   if (found.isDirectory()) {
     const source = folderSource(path, (await attempt(path, () => readdir(path))) ?? [], files);
-    return readArtifacts(source, await findModel(source));
+    const name = await findModel(source);
+    return readStored(confined(source, name), name);
   }
-  if (OTHER_FORMATS.test(path))
-    throw new CounterpoisonError(
-      `${path} is not a TensorFlow.js model. Convert it with tensorflowjs_converter, and give its model.json.`,
-    );
-  if (/\.bin$/i.test(path)) throw new CounterpoisonError(`${path} holds only weights. Give the model.json beside it.`);
-  const folder = folderSource(dirname(path), [], files);
-  const bytes = await folder.read(basename(path));
-  if (!bytes || !beginsAsZip(bytes)) return readArtifacts(folder, basename(path));
+  refuseOtherKinds(path, path);
+  const [folder, name] = [folderSource(dirname(path), [], files), basename(path)];
+  const bytes = MODEL_ENDING.test(name) ? undefined : await folder.read(name);
+  if (!bytes || !beginsAsZip(bytes)) return readStored(confined(folder, name), name);
   const zip = await zipSource(bytes, path);
-  return readArtifacts(zip, await findModel(zip));
+  return readStored(zip, await findModel(zip));
 }
 
 function folderSource(folder: string, names: string[], files: string[]): Source {
@@ -58,6 +53,27 @@ function folderSource(folder: string, names: string[], files: string[]): Source 
       const bytes = await attempt(pathOf(name), () => readFile(pathOf(name)));
       if (bytes) files.push(pathOf(name));
       return bytes;
+    },
+  };
+}
+
+/**
+ * A cure copies an ONNX model's further files whole, so no link may lead them out of its folder. Where the model is a
+ * link itself, as in Hugging Face's cache, its target's folder counts too.
+ */
+function confined(folder: Source, model: string): Source {
+  if (!/\.onnx$/i.test(model)) return folder;
+  const real = (name: string): Promise<string | undefined> =>
+    attempt(folder.pathOf(name), () => realpath(folder.pathOf(name)));
+  return {
+    ...folder,
+    async read(name) {
+      const [target, ...homes] = [await real(name), await real('.'), dirname((await real(model)) ?? '')];
+      if (target && !homes.some((home) => target.startsWith(join(home!, sep))))
+        throw new CounterpoisonError(
+          `${folder.pathOf(name)} is a link that leads out of the model's folder. Put the file itself there.`,
+        );
+      return folder.read(name);
     },
   };
 }

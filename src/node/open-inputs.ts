@@ -13,7 +13,7 @@ import { type LoadedModel, loadModel } from './load-model.js';
 
 /** A model and its training data as plain data, from which another thread or machine can open the same. Any part of the reading that it leaves out is chosen by the model's fit. */
 export interface InputFiles extends BackendOptions, Partial<Reading> {
-  /** A model.json, its folder, or a zip of it. */
+  /** An .onnx, .keras or .h5 file, or a model.json; or its folder, or a zip of it. */
   model: string;
   /** A second model that takes the first one's output. */
   head?: string;

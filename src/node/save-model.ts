@@ -1,19 +1,20 @@
 import * as tf from '@tensorflow/tfjs-core';
-import type { LayersModel } from '@tensorflow/tfjs-layers';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { CounterpoisonError } from '../support/error.js';
 import { completeJson } from '../tfjs/copy-model.js';
+import { isImported, type SingleModel } from '../tfjs/model.js';
 import { writeWhole } from './output/write-whole.js';
 
 /**
- * Writes model.json, weights.bin and, if given, metadata.json, as stock TensorFlow.js loads them. It makes the folder,
- * replaces files of those names once all are written, keeping their permissions, and leaves any others.
+ * Writes a model in the format that it came in: an ONNX or a Keras file under its own name, or else model.json and
+ * weights.bin. If given, metadata.json goes beside it. It makes the folder, replaces files of those names once all are
+ * written, keeping their permissions, and leaves any others.
  *
  * @example await saveModel(cured.model, 'cured', { metadata });
  */
 export async function saveModel(
-  model: LayersModel,
+  model: SingleModel,
   folder: string,
   { metadata }: { metadata?: object } = {},
 ): Promise<void> {
@@ -33,8 +34,9 @@ export async function saveModel(
   }
 }
 
-/** model.json comes last, so that a folder that has it has the rest. */
-async function filesOf(model: LayersModel, extra: object): Promise<[name: string, content: string | Uint8Array][]> {
+/** The model's own file comes last, so that a folder that has it has the rest. */
+async function filesOf(model: SingleModel, extra: object): Promise<[name: string, content: string | Uint8Array][]> {
+  if (isImported(model)) return [...model.files];
   let artifacts!: tf.io.ModelArtifacts;
   await model.save(
     tf.io.withSaveHandler(async (saved) => {
@@ -46,6 +48,6 @@ async function filesOf(model: LayersModel, extra: object): Promise<[name: string
   const json = { ...rest, ...extra, weightsManifest: [{ paths: ['weights.bin'], weights: weightSpecs }] };
   return [
     ['weights.bin', new Uint8Array(tf.io.CompositeArrayBuffer.join(weightData))],
-    ['model.json', completeJson(json, model, 'depth_multiplier')],
+    ['model.json', 'layers' in model ? completeJson(json, model, 'depth_multiplier') : JSON.stringify(json)],
   ];
 }

@@ -1,7 +1,9 @@
 import { type Range, sizeOf } from '../data/dataset.js';
 import { CounterpoisonError } from '../support/error.js';
-import { partsOf, type TfjsModel } from './model.js';
+import type { ImportedModel } from './imported-model.js';
+import { isImported, partsOf, type TfjsModel } from './model.js';
 import { fuse } from './network/fuse.js';
+import { headOf } from './network/landmarks.js';
 import { logitsOf } from './network/logits.js';
 import { lowerGraph } from './network/lower-graph.js';
 import { transposed } from './network/lower-layer.js';
@@ -68,14 +70,22 @@ export function shapeFor(model: TfjsModel): readonly number[] | undefined {
     : undefined;
 }
 
+/** An imported model alone, on samples of a shape. By default that is its own, and nothing if it takes any. */
+export function bareNetwork(model: ImportedModel, shape = shapeFor(model)): Network | undefined {
+  if (!shape) return undefined;
+  const declared = model.inputs[0].shape.slice(1);
+  const input: Node = { kind: 'input', inputs: [], shape };
+  const turns = isChannelsFirst(declared) && fits(shape, channelsLast(declared));
+  return { input, output: model.nodesOn(turns ? input : fitted(input, declared, 'samples'), { turns, frozen: true }) };
+}
+
 /** A model, from the data's own units to its logits. For `training`, BatchNorm stays a node of its own. */
 export function buildNetwork(model: TfjsModel, options: InputOptions, training = false): Network {
   if (typeof model !== 'object' || !model || !('head' in model || 'inputs' in model))
-    refuse(
-      'needs a layers model or a graph model. Await it if it is still loading, and of what loadModel gives, pass `model`',
-    );
+    refuse('needs a model. Await it if it is still loading, and of what loadModel gives, pass `model`');
   const { graph, layers } = partsOf(model);
-  for (const { inputs, outputs } of [graph, layers].filter((part) => part !== undefined))
+  // An imported model's reader has checked this.
+  for (const { inputs, outputs } of [graph, layers].flatMap((part) => (part && !isImported(part) ? [part] : [])))
     if (inputs?.length !== 1 || outputs?.length !== 1)
       refuse(
         `needs a model with one input and one output, got ${inputs?.length ?? 0} and ${outputs?.length ?? 0}. Build one from the image's input to the class scores`,
@@ -92,8 +102,17 @@ export function buildNetwork(model: TfjsModel, options: InputOptions, training =
 
   const input: Node = { kind: 'input', inputs: [], shape: inputShape as number[] };
   let node = preprocessed(input, preprocess, inputRange);
-  node = channelsFirst && fits(input.shape, asImage) ? transposed(node, [2, 0, 1]) : fitted(node, declared, 'samples');
-  if (graph) node = lowerGraph(graph, node, layers !== undefined);
+  const turns = channelsFirst && fits(input.shape, asImage);
+  if (!turns) node = fitted(node, declared, 'samples');
+  if (graph && isImported(graph)) {
+    node = graph.nodesOn(node, { turns, frozen: layers !== undefined });
+    // A classifier serves as a base up to its last feature map.
+    if (layers && !fits(node.shape, layers.inputs[0].shape.slice(1)))
+      node = headOf({ input, output: node })?.map ?? node;
+  } else {
+    if (turns) node = transposed(node, [2, 0, 1]);
+    if (graph) node = lowerGraph(graph, node, layers !== undefined);
+  }
   if (layers)
     [node] = lowerModel(layers, [graph ? fitted(node, layers.inputs[0].shape.slice(1), "a base's outputs") : node]);
   return fuse({ input, output: logitsOf(node) }, training);

@@ -2,7 +2,8 @@ import * as tf from '@tensorflow/tfjs-core';
 import { sizeOf } from '../data/dataset.js';
 import { sum } from '../math/statistics.js';
 import type { Engine, Trainer, TrainerOptions } from './engine.js';
-import { type Network, type Node, nodesBetween } from './network/network.js';
+import { nodesBetween } from '../graph/graph.js';
+import { isOpaque, type Network, type Node } from './network/network.js';
 import { hasKernel } from './simd/program.js';
 import { simdEngine } from './simd/simd-engine.js';
 import { simdTrainer } from './simd/simd-trainer.js';
@@ -21,16 +22,20 @@ const MULTIPLICATIONS_A_VALUE = 200;
 function kernelSize(node: Node): number {
   if (!('kernel' in node)) return 0;
   const taps = node.kind === 'dense' ? 1 : sizeOf(node.window.size);
-  return taps * node.shape.at(-1)! * (node.kind === 'depthwise' ? 1 : node.inputs[0].shape.at(-1)!);
+  const groups = node.kind === 'conv' ? (node.groups ?? 1) : 1;
+  return taps * node.shape.at(-1)! * (node.kind === 'depthwise' ? 1 : node.inputs[0].shape.at(-1)! / groups);
 }
 
 /** Whether our own kernels can compute a network, and do it faster than the active backend. */
 export function takesFastPath({ input, output }: Network): boolean {
   const nodes = nodesBetween(input, [output]);
-  if (!nodes.every(hasKernel) || sum(nodes.map(kernelSize)) > MOST_WEIGHTS) return false;
+  if (sum(nodes.map(kernelSize)) > MOST_WEIGHTS) return false;
   const backend = tf.getBackend();
-  if (backend !== 'tensorflow') return backend === 'wasm' || backend === 'cpu';
-  if ((tf.backend() as { isUsingGpuDevice?: boolean }).isUsingGpuDevice) return false;
+  // A node without a kernel is computed twice for a gradient, which is worth it where the kernels have the heavy work.
+  const isWorthIt =
+    nodes.every(hasKernel) || (!nodes.some(isOpaque) && nodes.some((node) => 'kernel' in node && hasKernel(node)));
+  if (backend !== 'tensorflow') return isWorthIt && (backend === 'wasm' || backend === 'cpu');
+  if (!nodes.every(hasKernel) || (tf.backend() as { isUsingGpuDevice?: boolean }).isUsingGpuDevice) return false;
   const multiplications = sum(nodes.map((node) => kernelSize(node) * sizeOf(node.shape.slice(0, -1))));
   return multiplications < MULTIPLICATIONS_A_VALUE * sum([input, ...nodes].map(({ shape }) => sizeOf(shape)));
 }

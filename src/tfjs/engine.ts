@@ -26,6 +26,14 @@ export type TrainerOptions = Required<Omit<TuningOptions, 'layers'>>;
 
 export const ADAM = { beta1: 0.9, beta2: 0.999, epsilon: 1e-8 };
 
+/**
+ * How many of a batch to take at once, where about `most` fit into memory. BatchNorm then uses each part's statistics,
+ * so the parts are of even size, and of two at least.
+ */
+export function evenPart(total: number, most: number): number {
+  return Math.ceil(total / Math.ceil(total / Math.max(2, Math.floor(most))));
+}
+
 export function dropoutMask(length: number, rate: number, random: Random): Float32Array {
   const mask = new Float32Array(length);
   for (let i = 0; i < length; i++) if (random() >= rate) mask[i] = 1 / (1 - rate);

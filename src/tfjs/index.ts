@@ -6,5 +6,6 @@ export { detectPreprocess, type PreprocessFit } from './detect-preprocess.js';
 export type { InputOptions } from './build-network.js';
 export type { ReadModel } from './files/build-model.js';
 export { modelFromFiles, type ModelFiles } from './model-from-files.js';
-export type { BaseAndHead, TfjsModel } from './model.js';
+export type { ImportedModel } from './imported-model.js';
+export type { BaseAndHead, SingleModel, TfjsModel } from './model.js';
 export { tensorDataset, tfDataDataset, type TensorDatasetOptions, type TfData } from './tensor-dataset.js';

@@ -1,7 +1,8 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { sizeOf } from '../data/dataset.js';
 import { Checksum } from '../data/fingerprint.js';
-import { isVariable, type Network, type Node, nodesBetween, weightsOf } from './network/network.js';
+import { nodesBetween } from '../graph/graph.js';
+import { isVariable, type Network, type Node, type TableNode, weightsOf } from './network/network.js';
 
 /**
  * A checksum of what a network computes apart from its variables: its nodes, their wiring and settings, and constants
@@ -18,9 +19,17 @@ export function fingerprintNetwork({ input, output }: Network): string {
     node.activation,
     'window' in node && node.window,
     node.kind === 'norm' && [Math.fround(node.epsilon), constantsOf(node)],
-    node.kind === 'other' && [node.name, node.settings?.()],
+    node.kind === 'other' ? [node.name, node.settings?.()] : 'views' in node && settingsOf(node),
   ]);
   return new Checksum().add(new TextEncoder().encode(JSON.stringify(described))).toString();
+}
+
+function settingsOf(node: TableNode): unknown {
+  return {
+    ...node,
+    inputs: undefined,
+    value: node.kind === 'constant' && new Checksum().add(node.value.values).toString(),
+  };
 }
 
 function constantsOf(node: Node): number[][] {

@@ -3,7 +3,8 @@ import { asMatrix, columnMoments, type Matrix, sliceRows } from '../math/matrix.
 import { median } from '../math/statistics.js';
 import { buildNetwork, type InputOptions } from './build-network.js';
 import type { TfjsModel } from './model.js';
-import { isVariable, nodesBetween } from './network/network.js';
+import { nodesBetween } from '../graph/graph.js';
+import { isVariable } from './network/network.js';
 import { tensorEngine } from './tensors/tensor-engine.js';
 
 /** How many values of the BatchNorm's input are looked at. */

@@ -3,7 +3,7 @@ import { type Range, sizeOf } from '../data/dataset.js';
 import { CounterpoisonError } from '../support/error.js';
 import { rescaled } from './network/lower-layer.js';
 import type { Node } from './network/network.js';
-import { windowOn } from './network/window.js';
+import { windowOn } from '../graph/window.js';
 
 /**
  * `unit` is 0 to 1, `signed` −1 to 1, `raw` 0 to 255, and `imagenet` is `unit` standardised as torchvision does. `caffe`

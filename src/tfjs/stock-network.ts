@@ -3,7 +3,11 @@ import { type Tensor, tidy, zeros } from '@tensorflow/tfjs-core';
 import { input, initializers, layers, type LayersModel, model, type SymbolicTensor } from '@tensorflow/tfjs-layers';
 import { CounterpoisonError } from '../support/error.js';
 import type { Random } from '../math/random.js';
+import { bareNetwork } from './build-network.js';
 import { copyModel } from './copy-model.js';
+import { type BaseAndHead, isImported } from './model.js';
+import { headOf } from './network/landmarks.js';
+import type { Network } from './network/network.js';
 import { leafLayers } from './network/lower-model.js';
 
 /** Larger images are averaged down first. A trigger that is lost at this size is a few pixels of a photo. */
@@ -36,17 +40,25 @@ export async function headOnBase(base: LayersModel, classCount: number, random: 
   return withHead(trunk.inputs, trunk.outputs[0], classCount, random);
 }
 
-/** The same head as a model of its own, for what a graph model gives for images of a shape. */
+/** The same head as a model of its own, for what a graph or an imported model gives for images of a shape. */
 export function headForGraph(
-  base: GraphModel,
+  base: BaseAndHead['base'],
   shape: readonly number[],
   classCount: number,
   random: Random,
 ): LayersModel {
-  const declared = base.inputs[0].shape?.slice(1).map((side, i) => (side > 0 ? side : shape[i])) ?? shape;
-  const features = tidy(() => ([base.predict(zeros([1, ...declared]))].flat()[0] as Tensor).shape.slice(1));
+  const features = isImported(base) ? trunkShape(bareNetwork(base, shape)!) : outputShape(base, shape);
   const top = input({ shape: features, name: 'features' });
   return withHead([top], top, classCount, random);
+}
+
+function trunkShape(network: Network): number[] {
+  return [...(headOf(network)?.map ?? network.output).shape];
+}
+
+function outputShape(base: GraphModel, shape: readonly number[]): number[] {
+  const declared = base.inputs[0].shape?.slice(1).map((side, i) => (side > 0 ? side : shape[i])) ?? shape;
+  return tidy(() => ([base.predict(zeros([1, ...declared]))].flat()[0] as Tensor).shape.slice(1));
 }
 
 function withHead(inputs: SymbolicTensor[], top: SymbolicTensor, classCount: number, random: Random): LayersModel {

@@ -7,15 +7,16 @@ import { CounterpoisonError } from '../support/error.js';
 import { buildNetwork, type InputOptions } from './build-network.js';
 import { checkBatch } from './check-batch.js';
 import { engineFor } from './choose-engine.js';
-import { copyModel } from './copy-model.js';
 import { checkUnscaled } from './detect-preprocess.js';
 import type { Upstream } from './engine.js';
 import { fineTune } from './fine-tune.js';
-import { type BaseAndHead, partsOf, tensorsOf, type TfjsModel } from './model.js';
+import { type BaseAndHead, isImported, partsOf, type SingleModel, tensorsOf, type TfjsModel } from './model.js';
 import { fingerprintNetwork } from './network-fingerprint.js';
 import { depthsOf, featuresOf, headOf } from './network/landmarks.js';
-import { isVariable, type Network, type Node, nodesBetween } from './network/network.js';
+import { nodesBetween } from '../graph/graph.js';
+import { isVariable, type Network, type Node } from './network/network.js';
 import { poolChannels } from './pool-channels.js';
+import { tunedCopy } from './tuned-copy.js';
 
 export interface TfjsProviderOptions extends InputOptions {
   /** One for each class, in the order of the model's outputs. */
@@ -27,26 +28,22 @@ export interface TfjsProviderOptions extends InputOptions {
   fastPath?: boolean;
 }
 
-/** It has `head` if the model is a convolutional base under dense layers, and `fineTune` unless it is a graph model. */
-export interface TfjsProvider
-  extends
-    Omit<GradientProvider, keyof Capabilities>,
-    Omit<Capabilities, 'head'>,
-    Partial<WithHead>,
-    Partial<Tunable<LayersModel>> {
+/** It has `head` if the model is a convolutional base under dense layers. `fineTune` gives a model of the same kind. */
+export interface TfjsProvider<Model = SingleModel>
+  extends Omit<GradientProvider, keyof Capabilities>, Omit<Capabilities, 'head'>, Partial<WithHead>, Tunable<Model> {
   readonly inputShape: readonly number[];
 }
 
 /**
- * Wraps a TensorFlow.js classifier that ends in logits, a softmax or one sigmoid. It runs on the active backend, holds
- * no tensor between calls, and never changes the model, which stays the caller's to dispose.
+ * Wraps a classifier of TensorFlow.js, or one that `loadModel` read, which ends in logits, a softmax or one sigmoid. It
+ * runs on the active backend, holds no tensor between calls, and never changes the model, which the caller disposes.
  *
  * @example const provider = tfjsProvider(model, { preprocess: 'unit' });
  */
 export function tfjsProvider(
   model: LayersModel | BaseAndHead,
   options?: TfjsProviderOptions,
-): TfjsProvider & Tunable<LayersModel>;
+): TfjsProvider<LayersModel>;
 export function tfjsProvider(model: TfjsModel, options?: TfjsProviderOptions): TfjsProvider;
 export function tfjsProvider(model: TfjsModel, options: TfjsProviderOptions = {}): TfjsProvider {
   const { preprocess, inputRange = [0, 255], classNames, fastPath = true } = options;
@@ -59,7 +56,8 @@ export function tfjsProvider(model: TfjsModel, options: TfjsProviderOptions = {}
     );
   const [features, depths, cut] = [featuresOf(network), depthsOf(network), headOf(network)];
   const whole = runner(network, [features], model, fastPath);
-  const { graph, layers } = partsOf(model);
+  const { graph } = partsOf(model);
+  const imported = graph && isImported(graph) ? graph : undefined;
   const checked = new WeakSet<Dataset>();
 
   function headAt({ map, embedding }: { map: Node; embedding: Node }): Head {
@@ -71,21 +69,6 @@ export function tfjsProvider(model: TfjsModel, options: TfjsProviderOptions = {}
       embed: (inputs) => whole.values(inputs, map, embedding).then(([maps, embeddings]) => ({ maps, embeddings })),
       logits: async (embeddings) => (await top.values(embeddings, output))[0],
       logitGradients: (embeddings, weights) => top.gradients(embeddings, { weights }),
-    };
-  }
-
-  function tunable(original: LayersModel): Tunable<LayersModel> {
-    return {
-      async fineTune(batches, tuning = {}) {
-        const copy = await copyModel(original);
-        const dispose = (): void => void copy.dispose();
-        const tuned = graph ? { base: graph, head: copy, dispose } : copy;
-        await fineTune(buildNetwork(tuned, options, true), batches, tuning, fastPath).catch((error: unknown) => {
-          dispose();
-          throw error;
-        });
-        return { model: copy, provider: tfjsProvider(tuned, options), dispose };
-      },
     };
   }
 
@@ -104,20 +87,28 @@ export function tfjsProvider(model: TfjsModel, options: TfjsProviderOptions = {}
     },
     async fingerprint() {
       const checksum = new Checksum();
+      for (const values of imported?.file.weights ?? []) checksum.add(values);
       for (const tensor of tensorsOf(model)) checksum.add(await tensor.data());
       return checksum.toString();
     },
     async checkData(data, task = {}) {
       if (preprocess !== undefined || data.range?.join() !== '0,255' || checked.has(data)) return;
       checkFit({ classCount, inputShape: input.shape }, data, 'tfjsProvider');
-      // A model that begins with a Rescaling of its own says what it takes.
+      // A model that begins with a Rescaling of its own says what it takes. An imported one may only standardise.
       const [first] = nodesBetween(input, [output]);
-      if (first.kind !== 'norm' || isVariable(first.gamma)) await checkUnscaled(model, data, classCount, task);
+      if (imported || first.kind !== 'norm' || isVariable(first.gamma))
+        await checkUnscaled(model, data, classCount, task);
       checked.add(data);
     },
     networkFingerprint: () => fingerprintNetwork(buildNetwork(model, options, true)),
     ...(cut && { head: headAt(cut) }),
-    ...(layers && tunable(layers)),
+    async fineTune(batches, tuning = {}) {
+      const tuned = await tunedCopy(model, (copy) =>
+        fineTune(buildNetwork(copy, options, true), batches, tuning, fastPath),
+      );
+      const own = 'head' in tuned ? tuned.head : tuned;
+      return { model: own, provider: tfjsProvider(tuned, options), dispose: () => void own.dispose() };
+    },
   };
 }
 

@@ -6,7 +6,7 @@ import { inBatches } from '../data/run-model.js';
 import { pickRows, rowOf, zeros } from '../math/matrix.js';
 import { seededRandom } from '../math/random.js';
 import { indexes } from '../math/statistics.js';
-import { type Awaitable, need, type TrainingBatch, type Tunable } from '../provider.js';
+import { type Awaitable, need, type TrainingBatch } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
 import { checkpoint, type TaskOptions } from '../support/task.js';
 import { partsOf, type TfjsModel } from './model.js';
@@ -24,11 +24,11 @@ export interface StockModelOptions extends TaskOptions {
 }
 
 export interface StockModel {
-  /** The caller's to dispose. On a base that is a graph model it is the head alone, and `provider` runs the two. */
+  /** The caller's to dispose. On a base that is no layers model it is the head alone, and `provider` runs the two. */
   model: LayersModel;
   preprocess: Preprocess;
   /** Wraps the model, with that preprocessing from the data's range. */
-  provider: TfjsProvider & Tunable<LayersModel>;
+  provider: TfjsProvider<LayersModel>;
 }
 
 const BATCH_SIZE = 32;

@@ -9,7 +9,7 @@ import { cli, readJson, scratch } from './support.js';
 const model = '../shared/models/graph-mnist';
 const newFolder = scratch();
 
-test.skipIf(!existsSync(model))('cure warns of a graph model, writes none, and exits as scan does', async () => {
+test.skipIf(!existsSync(model))('cure writes a graph model as one', async () => {
   const random = seededRandom(1);
   const values = Uint8Array.from({ length: 100 * 784 }, () => 256 * random());
   const labels = Array.from({ length: 100 }, (_, row) => row % 10);
@@ -19,7 +19,6 @@ test.skipIf(!existsSync(model))('cure warns of a graph model, writes none, and e
   const flags = ['--model', model, '--data', data, '--backend', 'wasm'];
   const cure = await cli('cure', ...flags, '--out', out);
   expect([cure.code, (await cli('scan', ...flags)).code]).toEqual([3, 3]);
-  expect(cure.stderr).toContain('cannot be fine-tuned');
-  expect(readdirSync(out)).toEqual(['poisoned.csv', 'report.html', 'report.json']);
-  expect(readJson(out, 'report.json').cure.outcome).toBe('not-tunable');
+  expect(readdirSync(out)).toEqual(['model', 'poisoned.csv', 'report.html', 'report.json']);
+  expect(readJson(out, 'model/model.json').modelTopology).toEqual(readJson(model, 'model.json').modelTopology);
 });

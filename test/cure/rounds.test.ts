@@ -1,6 +1,5 @@
 // Made-up models, whose state after each fine-tuning is scripted, show what the cure decides.
 import { describe, expect, it } from 'vitest';
-import { reportNotTunable } from '../../src/cure/not-tunable.js';
 import { type Backdoor, type Findings, neutralize, relabel, type TrainingBatch } from '../../src/index.js';
 import { asMatrix, fromRows, rowsOf } from '../../src/math/matrix.js';
 import { mean } from '../../src/math/statistics.js';
@@ -101,14 +100,6 @@ describe('the outcome', () => {
     expect(await outcomeOf('cured', undefined, { suspects: [backdoorOf([2, 5])] })).toBe('unknown');
     expect(await outcomeOf('cured', undefined, { doubts: ['A class is too small.'] })).toBe('unknown');
     expect(await outcomeOf('cured', [], { verdict: 'inconclusive' })).toBe('unknown');
-  });
-
-  it('is not-tunable, with the rows to mend, for a model that cannot be tuned', async () => {
-    const provider = { ...scripted([]).provider, fineTune: undefined };
-    const { cure } = await reportNotTunable(provider, data, await findingsOf(provider, data, [backdoorOf(poisoned)]));
-    expect(cure.outcome).toBe('not-tunable');
-    expect(cure.mend).toEqual(poisoned.map((row) => ({ row, action: 'drop', label: BASE })));
-    expect(cure.after.backdoors[0].residual.value).toBe(1);
   });
 });
 

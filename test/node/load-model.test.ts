@@ -139,14 +139,71 @@ describe("Keras's layers", () => {
     expectClose(await (await chain(20, ['Activation', { activation: 'leaky_relu' }])).logits(ramp), [-1, 5]);
   });
 
-  it('Resizing and unknown activations are refused by name, with a remedy', async () => {
-    await expect(chain(4, ['Resizing', { height: 2, width: 2 }])).rejects.toThrow(
-      /layer1 is Keras's Resizing.*layers that follow/,
+  it('BatchNorm works along another axis than the last', async () => {
+    const norm = stack([4, 5, 1], tfl.layers.batchNormalization({ axis: 1 }), tfl.layers.flatten());
+    const [gamma, beta, mean, variance] = norm.getWeights().map((weight) => weight.dataSync());
+    const inRow = (value, row) => (gamma[row] * (value - mean[row])) / Math.sqrt(variance[row] + 1e-3) + beta[row];
+    expectClose(
+      await tfjsProvider(norm).logits(ramp),
+      ramp.map((value, i) => inRow(value, Math.floor(i / 5))),
     );
-    await expect(chain(20, ['Activation', { activation: 'hard_silu' }])).rejects.toThrow(
-      /layer1 uses the activation hard_silu.*graph model/,
+  });
+
+  it.each([
+    ['hard_silu', 20, ['Activation', { activation: 'hard_silu' }], [0, 5]],
+    [
+      'a LeakyReLU object',
+      20,
+      ['Activation', { activation: { class_name: 'LeakyReLU', config: { negative_slope: 0.1 } } }],
+      [-0.5, 5],
+    ],
+    ['bilinear UpSampling2D', 80, ['UpSampling2D', { size: [2, 2], interpolation: 'bilinear' }], [-5, -2.5]],
+    ['Resizing', 2, ['Resizing', { height: 1, width: 2 }], [77.5, 102.5]],
+  ])("%s is Keras's, and is saved with its description unchanged", async (name, size, layer, expected) => {
+    const provider = await chain(size, layer);
+    expectClose(await provider.logits(ramp), expected);
+    const tuned = await provider.fineTune([{ inputs: ramp, targets: Float32Array.of(1, 0), learningRate: 0.01 }]);
+    await saveModel(tuned.model, join(root, name));
+    const saved = await tfjsProvider((await loadModel(join(root, name))).model).logits(ramp);
+    expect(saved).toEqual(await tuned.provider.logits(ramp));
+    expect(saved[0]).toBeGreaterThan(expected[0]);
+    expect(
+      JSON.parse(readFileSync(join(root, name, 'model.json'), 'utf8')).modelTopology.config.layers[1].config,
+    ).toMatchObject(layer[1]);
+  });
+
+  it('an unknown setting is refused by name', async () => {
+    await expect(chain(20, ['ReLU', { sharpness: 2 }])).rejects.toThrow(/layer1 \(ReLU\) has the setting sharpness/);
+  });
+
+  it.each([
+    ['Keras 3', [0, 1]],
+    ['Keras 2', [1, 2]],
+  ])('a nested model that is called twice runs twice, as %s counts its calls', async (_, [first, second]) => {
+    const layer = (class_name, name, config, ...calls) => ({
+      class_name,
+      name,
+      config: { name, ...config },
+      inbound_nodes: calls.map((call) => [call]),
+    });
+    const wired = (input, last, ...layers) => ({
+      layers: [layer('InputLayer', input, { batch_shape: [null, 2] }), ...layers],
+      input_layers: [[input, 0, 0]],
+      output_layers: [[last, 0, 0]],
+    });
+    const inner = wired('a', 'twice', layer('Dense', 'twice', { units: 2, use_bias: false }, ['a', 0, 0]));
+    const config = wired(
+      'b',
+      'end',
+      layer('Functional', 'inner', inner, ['b', 0, 0], ['inner', first, 0]),
+      layer('Activation', 'end', { activation: 'linear' }, ['inner', second, 0]),
     );
-    expect([...(await (await chain(20, ['Resizing', { height: 4, width: 5 }])).logits(ramp))]).toEqual([-5, 5]);
+    const weightsManifest = [{ paths: ['w'], weights: [{ name: 'twice/kernel', shape: [2, 2], dtype: 'float32' }] }];
+    const { model } = await modelFromFiles({
+      'model.json': JSON.stringify({ modelTopology: { class_name: 'Functional', config }, weightsManifest }),
+      w: Float32Array.of(2, 0, 0, 3).buffer,
+    });
+    expect([...predicted(model, Float32Array.of(1, 1))]).toEqual([4, 9]);
   });
 });
 
@@ -200,10 +257,10 @@ describe('a bad model', () => {
   });
 
   it('is refused where the path holds none', async () => {
-    const folder = folderOf({ 'net.h5': 'x' });
+    const folder = folderOf({ 'net.tflite': 'x' });
     await expect(loadModel(join(folder, 'nothing'))).rejects.toThrow(/no model at .*nothing/);
-    await expect(loadModel(folder)).rejects.toThrow(/holds no model.json/);
-    await expect(loadModel(join(folder, 'net.h5'))).rejects.toThrow(/tensorflowjs_converter/);
+    await expect(loadModel(folderOf({}))).rejects.toThrow(/holds no model/);
+    await expect(loadModel(folder)).rejects.toThrow(/net.tflite is in a format.*model.save/);
     mkdirSync(join(folder, 'model.json'));
     await expect(loadModel(folder)).rejects.toThrow(/cannot be read \(EISDIR\)/);
   });

@@ -60,30 +60,24 @@ describe.each(Object.entries({ ...FAST, ...GENERAL }))('%s', (name, build) => {
   describe.each(BACKENDS)('on %s', (backend) => {
     beforeAll(() => useBackend({ backend }));
 
-    it.each(name in FAST ? [true, false] : [false])(
-      'has the right logits, gradients and steps, fast path %s',
-      async (fastPath) => {
-        // libtensorflow is the faster for wide convs.
-        expect(takesFastPath(buildNetwork(model, {}))).toBe(
-          name in FAST && !(backend === 'native' && /wide/.test(name)),
-        );
-        const tensors = tf.memory().numTensors;
-        const provider = tfjsProvider(model, { fastPath });
-        expectClose(await provider.logits(inputs), logits);
-        const gradients = await provider.logitGradients(inputs, weights);
-        const own = gradients.subarray(0, slopes.length);
-        // A difference that straddles a kink is off, so the two agree as a whole and not in each value.
-        expect(cosine(own, slopes)).toBeGreaterThan(0.9995);
-        expect(Math.hypot(...own) / Math.hypot(...slopes)).toBeCloseTo(1, 1.5);
-        expectClose(
-          gradients,
-          await onCpu(() => tfjsProvider(model, { fastPath: false }).logitGradients(inputs, weights)),
-        );
-        for (const i of [0, 1])
-          expect(cosine(await moves(model, fastPath, tuning[i]), onStock[i])).toBeGreaterThan(0.99);
-        expect(tf.memory().numTensors).toBe(tensors);
-      },
-    );
+    it.each([true, false])('has the right logits, gradients and steps, fast path %s', async (fastPath) => {
+      // libtensorflow is the faster for wide convs, and has every operation.
+      expect(takesFastPath(buildNetwork(model, {}))).toBe(backend === 'wasm' || (name in FAST && !/wide/.test(name)));
+      const tensors = tf.memory().numTensors;
+      const provider = tfjsProvider(model, { fastPath });
+      expectClose(await provider.logits(inputs), logits);
+      const gradients = await provider.logitGradients(inputs, weights);
+      const own = gradients.subarray(0, slopes.length);
+      // A difference that straddles a kink is off, so the two agree as a whole and not in each value.
+      expect(cosine(own, slopes)).toBeGreaterThan(0.9995);
+      expect(Math.hypot(...own) / Math.hypot(...slopes)).toBeCloseTo(1, 1.5);
+      expectClose(
+        gradients,
+        await onCpu(() => tfjsProvider(model, { fastPath: false }).logitGradients(inputs, weights)),
+      );
+      for (const i of [0, 1]) expect(cosine(await moves(model, fastPath, tuning[i]), onStock[i])).toBeGreaterThan(0.99);
+      expect(tf.memory().numTensors).toBe(tensors);
+    });
   });
 });
 

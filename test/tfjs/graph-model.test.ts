@@ -1,11 +1,15 @@
 import { loadGraphModel } from '@tensorflow/tfjs-converter';
 import * as tf from '@tensorflow/tfjs-core';
 import * as tfl from '@tensorflow/tfjs-layers';
+import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { useBackend } from '../../src/node/backend.js';
+import { saveModel } from '../../src/node/save-model.js';
 import { modelFromFiles, tfjsProvider } from '../../src/tfjs/index.js';
-import { BACKENDS, expectClose, filesOf, noise, predicted, stack } from './support.js';
+import { scratch } from '../cli/support.js';
+import { BACKENDS, expectClose, filesOf, loadStock, noise, predicted, stack } from './support.js';
 
+const newFolder = scratch();
 const L = tfl.layers;
 const base = () => [
   L.conv2d({ filters: 3, kernelSize: 3, strides: 2, padding: 'same' }),
@@ -61,7 +65,7 @@ describe.each(BACKENDS)('a graph model on %s', (backend) => {
   beforeAll(() => useBackend({ backend }));
   const [inputs, labels] = [noise(2 * 84), Int32Array.of(3, 0)];
 
-  it.each([-1, 1, 3])('equals its layers model, with a batch size of %i, but cannot be tuned', async (batch) => {
+  it.each([-1, 1, 3])('equals its layers model, with a batch size of %i', async (batch) => {
     const layers = stack([7, 6, 2], ...base(), top());
     const { model } = await modelFromFiles(await graphFiles(layers, 'out', batch));
     const tensors = tf.memory().numTensors;
@@ -72,8 +76,31 @@ describe.each(BACKENDS)('a graph model on %s', (backend) => {
     expectClose((await graph.head.embed(inputs)).maps, (await twin.head.embed(inputs)).maps);
     const [one, label] = [inputs.subarray(0, 84), labels.subarray(0, 1)];
     expectClose(await graph.inputGradients(one, label), await twin.inputGradients(one, label));
-    expect(graph.fineTune).toBeUndefined();
     expect(tf.memory().numTensors).toBe(tensors);
+  });
+
+  it.each(['all', 'head'])('is tuned as its layers model is, with layers: %s, and saved so', async (part) => {
+    const layers = stack([7, 6, 2], ...base(), top());
+    const { model } = await modelFromFiles(await graphFiles(layers, 'out'));
+    const [graph, twin] = [tfjsProvider(model), tfjsProvider(layers)];
+    const own = part === 'head' ? (await twin.head.embed(inputs)).embeddings : inputs;
+    const batches = Array(3).fill({
+      inputs: own,
+      targets: Float32Array.of(0, 0, 1, 0, 1, 0, 0, 0),
+      learningRate: 0.05,
+    });
+    const expected = await (await twin.fineTune(batches, { layers: part })).provider.logits(inputs);
+    const tensors = tf.memory().numTensors;
+    const [tuned, folder] = [await graph.fineTune(batches, { layers: part }), newFolder()];
+    await saveModel(tuned.model, folder);
+    tuned.dispose();
+    expect(tf.memory().numTensors).toBe(tensors);
+    expectClose(
+      await tfjsProvider(await loadStock(join(folder, 'model.json'), loadGraphModel)).logits(inputs),
+      expected,
+      1e-3,
+    );
+    expectClose(await graph.logits(inputs), await twin.logits(inputs));
   });
 
   it('takes biases of rank 4, and keeps its fingerprint', async () => {

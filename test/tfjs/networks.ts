@@ -7,7 +7,7 @@ const conv = (filters, kernelSize, more = {}) => L.conv2d({ filters, kernelSize,
 const top = () => [L.flatten(), L.dense({ units: 3 })];
 const relu = () => L.activation({ activation: 'relu' });
 
-/** Those that the fast path takes. */
+/** Those that have a kernel for every node. */
 export const FAST = {
   'pool before BatchNorm': () =>
     stack([9, 8, 3], conv(5, 3, { useBias: false }), L.maxPooling2d({}), L.batchNormalization(), relu(), ...top()),

@@ -1,8 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { CureReport } from '../../cure/cure-report.js';
 import { neutralize } from '../../cure/neutralize.js';
-import { reportNotTunable } from '../../cure/not-tunable.js';
 import { checkTestSet, matchClasses } from '../../cure/test-set.js';
 import { fingerprintData } from '../../data/fingerprint.js';
 import type { Findings } from '../../detect/findings.js';
@@ -13,7 +11,6 @@ import type { Inputs } from '../../node/open-inputs.js';
 import { scanInputs } from '../../node/pool/scan-files.js';
 import { htmlReport, readReport } from '../../report/index.js';
 import { CounterpoisonError } from '../../support/error.js';
-import type { TfjsProvider } from '../../tfjs/tfjs-provider.js';
 import { announceInputs, announceUnreadable } from '../announce.js';
 import { cureExitCode } from '../exit-codes.js';
 import type { CureFlags } from '../flags.js';
@@ -41,19 +38,14 @@ export async function cureCommand(flags: CureFlags, terminal: Terminal): Promise
   const { inputs, findings: reused, test, reads } = await open({ ...flags, method }, stored, targets, terminal);
   const { provider, data, metadata } = inputs;
   const headOnly = 'base' in inputs.model;
-  if (headOnly)
-    terminal.say(
-      `${flags.model} is a graph model and stays as it is. The cured head goes to ${join(flags.out, 'head')}.`,
-    );
+  if (headOnly) terminal.say(`${flags.model} stays as it is. The cured head goes to ${join(flags.out, 'head')}.`);
 
   const findings = reused ?? (await scanInputs(inputs, { ...task, method, workers }));
-  const cured = isTunable(provider)
-    ? await neutralize(provider, data, { ...task, findings, method, layers, test })
-    : undefined;
-  const report: CureReport = cured?.report ?? (await reportNotTunable(provider, data, findings, { ...task, test }));
-  const page = await htmlReport(report, { ...task, data, provider, cured: cured?.provider });
+  const cured = await neutralize(provider, data, { ...task, findings, method, layers, test });
+  const { report } = cured;
+  const page = await htmlReport(report, { ...task, data, provider, cured: cured.provider });
 
-  const files = { report, page, data, model: cured?.model, metadata, headOnly };
+  const files = { report, page, data, model: cured.model, metadata, headOnly };
   const copy = mended && mendedOutputs(mended, data, report, task);
   const outputs: Filled[] = [
     { ...out, fill: (staged) => fillCureFolder(staged, files) },
@@ -65,10 +57,6 @@ export async function cureCommand(flags: CureFlags, terminal: Terminal): Promise
   terminal.say(`Wrote ${outputs.map(({ path }) => path).join(', ')}`);
   if (copy) terminal.say(copy.remark);
   return cureExitCode(report);
-}
-
-function isTunable(provider: TfjsProvider): provider is TfjsProvider & Required<Pick<TfjsProvider, 'fineTune'>> {
-  return provider.fineTune !== undefined;
 }
 
 async function readFindings(file: string): Promise<Findings> {
@@ -118,9 +106,7 @@ async function open(
   const reads = { paths: [...namedInputs(flags), ...inputs.modelFiles], sets };
   checkOutputs(targets, reads);
   if (flags.mended) checkMendable(data);
-  if (!isTunable(provider))
-    terminal.say(`warning: ${flags.model} cannot be fine-tuned, so ${flags.out} will hold the reports and no model.`);
-  else if (flags.layers === 'head' && !provider.head)
+  if (flags.layers === 'head' && !provider.head)
     throw new CounterpoisonError(
       `--layers head needs a convolutional base with dense layers on top, and ${flags.model} is not built so. Pass --layers all.`,
     );

@@ -57,17 +57,16 @@ export interface CureFiles {
   page: string;
   /** The data that was scanned. */
   data: Dataset;
-  /** Missing where the model could not be fine-tuned. */
-  model?: Parameters<typeof saveModel>[0];
+  model: Parameters<typeof saveModel>[0];
   metadata?: Record<string, unknown>;
-  /** The model is only the head for a graph base, so it takes no images and must not pass for the whole. */
+  /** The model is only the head for a separate base, so it takes no images and must not pass for the whole. */
   headOnly?: boolean;
 }
 
 /** Fills the folder that a cure leaves. */
 export async function fillCureFolder(folder: string, files: CureFiles): Promise<void> {
   const { report, page, data, model, metadata, headOnly } = files;
-  if (model) await saveModel(model, join(folder, headOnly ? 'head' : 'model'), { metadata });
+  await saveModel(model, join(folder, headOnly ? 'head' : 'model'), { metadata });
   await writeFile(join(folder, 'report.json'), `${JSON.stringify(report)}\n`);
   await writeFile(join(folder, 'report.html'), page);
   await writeFile(join(folder, 'poisoned.csv'), poisonedCsv(report, { data }));

@@ -1,19 +1,7 @@
 // How a functional model's layers are wired: Keras 3 and Keras 2's operator layers write it otherwise than tfjs reads it.
 import { CounterpoisonError } from '../../support/error.js';
-import { type Config, isModel, type LayerJson, type Surroundings, unwrapped } from './keras-layer.js';
-
-/** A tensor: its layer, which call of that layer, and which of its outputs. */
-export type Reference = [layer: string, call: number, output: number, options?: Config];
-
-const isReference = (value: unknown): value is Reference =>
-  Array.isArray(value) && typeof value[0] === 'string' && typeof value[1] === 'number';
-
-/** Every tensor that some JSON refers to, in order. */
-export function referencesIn(value: unknown): Reference[] {
-  const reference = (value as Config)?.config?.keras_history ?? value;
-  if (isReference(reference)) return [[reference[0], reference[1], reference[2]], ...referencesIn(reference[3]?.y)];
-  return typeof value === 'object' && value ? Object.values(value).flatMap(referencesIn) : [];
-}
+import { type Config, isModel, isReference, type LayerJson, type Reference } from '../../formats/keras/topology.js';
+import { type Surroundings, unwrapped } from './keras-layer.js';
 
 /** The constant in a call such as `x / 255`, if it has one. */
 export function operandOf(call: unknown): Surroundings['operand'] {

@@ -1,16 +1,10 @@
 // One layer of a Keras 2 or Keras 3 export, as layers that stock tfjs-layers 4.22 has and computes alike.
 import { serialization } from '@tensorflow/tfjs-core';
+import type { Config, LayerJson } from '../../formats/keras/topology.js';
 import { CounterpoisonError } from '../../support/error.js';
 
-// eslint-disable-next-line @typescript-eslint/no-explicit-any -- a layer's config is whatever JSON Keras wrote.
-export type Config = Record<string, any>;
-
-export interface LayerJson {
-  class_name: string;
-  config: Config;
-  name?: string;
-  inbound_nodes?: unknown[];
-}
+/** A layer that stock tfjs-layers lacks, or computes otherwise than Keras. */
+export class NotStock extends CounterpoisonError {}
 
 /** What a layer's rewriting may need besides its config. */
 export interface Surroundings {
@@ -20,13 +14,17 @@ export interface Surroundings {
   channels: number;
   /** The height and width that the layer is given, while no layer has changed the model's input's. */
   sides?: (number | null)[];
+  /** Whether TensorFlow.js wrote the model, whose own layers are then the ones meant. */
+  isOwn: boolean;
   /** Takes one of the layer's weights out of the model's. */
   takeWeight(name: string): number[] | undefined;
 }
 
-export function isModel({ class_name }: LayerJson): boolean {
-  return ['Sequential', 'Model', 'Functional'].includes(class_name);
-}
+/** The stock layers whose settings are checked, and the settings that they know or that only training uses. */
+const CHECKED =
+  /^((Separable|Depthwise)?Conv[12]D(Transpose)?|Dense|(Batch|Layer)Normalization|\w+Pooling[12]D|(Leaky|P)?ReLU|ELU|Softmax|Activation|(UpSampling|Cropping|ZeroPadding)2D|Flatten|Reshape|Concatenate)$/;
+const KNOWN =
+  /^(name|trainable|dtype|autocast|batch_input_shape|input_(dim|shape)|units|filters|(kernel|pool)_size|strides|padding|data_format|dilation_rate|groups|depth_multiplier|activation|use_bias|keepdims|axis|momentum|epsilon|center|scale|synchronized|fused|renorm_momentum|alpha|negative_slope|max_value|threshold|shared_axes|size|interpolation|cropping|target_shape)$|_(initializer|regularizer|constraint)$/;
 
 const AUGMENTATIONS = /^(Random(?!Crop)\w+|RandAugment|AugMix|CutMix|MixUp|ActivityRegularization)$/;
 
@@ -62,8 +60,8 @@ export function stockLayers({ class_name: kind, config: given }: LayerJson, arou
     const [scale, offset] = [0, 1].map((i) => (pairs.length > 1 ? pairs.map((pair) => pair[i]) : pairs[0][i]));
     return as('Rescaling', { scale, offset });
   };
-  const refuse = (what: string, remedy = 'Export the model without it, or convert it to a graph model'): never => {
-    throw new CounterpoisonError(`its layer ${name} ${what}, which TensorFlow.js's layers lack. ${remedy}.`);
+  const refuse = (what: string): never => {
+    throw new NotStock(`its layer ${name} ${what}, which TensorFlow.js's layers lack. Export the model without it.`);
   };
 
   if (AUGMENTATIONS.test(kind) || kind === 'Identity') return as('Activation', { activation: 'linear' });
@@ -78,10 +76,7 @@ export function stockLayers({ class_name: kind, config: given }: LayerJson, arou
       spare.every((count) => (kind === 'CenterCrop' ? count >= 0 : count === 0))
     )
       return as('Cropping2D', { cropping });
-    refuse(
-      `is Keras's ${kind} to ${config.height} × ${config.width}`,
-      `Export the layers that follow it, with an input of that size: image files are brought to it as they are read`,
-    );
+    refuse(`is Keras's ${kind} to ${config.height} × ${config.width}`);
   }
   if (kind === 'Normalization') {
     const rank = (config.build_input_shape ?? batch_input_shape)?.length;
@@ -122,6 +117,13 @@ export function stockLayers({ class_name: kind, config: given }: LayerJson, arou
   // Keras 2 writes these for a separable conv too, and tfjs-layers refuses them there.
   if (kind === 'SeparableConv2D')
     for (const key of ['initializer', 'regularizer', 'constraint']) delete config[`kernel_${key}`];
+  if (!around.isOwn) {
+    // TensorFlow.js puts the new pixels half a pixel off.
+    if (kind === 'UpSampling2D' && (config.interpolation ?? 'nearest') !== 'nearest')
+      refuse('interpolates as Keras does');
+    const unknown = CHECKED.test(kind) && Object.keys(config).find((key) => config[key] && !KNOWN.test(key));
+    if (unknown) refuse(`has the setting ${unknown}`);
+  }
   if (config.groups > 1) refuse(`is a convolution in ${config.groups} groups`);
   if (config.activation === 'silu') config.activation = 'swish';
   // Keras 3 changed the hard sigmoid's slope from 1/5 to 1/6.
@@ -134,10 +136,7 @@ export function stockLayers({ class_name: kind, config: given }: LayerJson, arou
       { class_name: 'LeakyReLU', config: { name: `${name}_leaky_relu`, alpha: 0.2 } },
     ];
   if (activation && !(typeof activation === 'string' && isRegistered(camelCase(activation))))
-    refuse(
-      `uses the activation ${activation.class_name ?? activation}`,
-      'Convert the model to a graph model (tensorflowjs_converter --input_format=tf_saved_model) to scan it',
-    );
+    refuse(`uses the activation ${activation.class_name ?? activation}`);
   if (!isRegistered(kind))
     refuse(`is a ${kind}${config.function && typeof config.function === 'string' ? ` (${config.function})` : ''}`);
   if (Array.isArray(config.axis) && config.axis.length === 1 && kind === 'BatchNormalization')

@@ -1,8 +1,15 @@
 // Rewrites a layers model into what stock tfjs-layers loads, so that a cured copy needs nothing of ours to run.
-import * as tf from '@tensorflow/tfjs-core';
-import { checkWiring, operandOf, type Reference, referencesIn } from './keras-calls.js';
-import { type Config, isModel, keepsSides, type LayerJson, stockLayers } from './keras-layer.js';
-import { joinBytes, type StoredWeight } from './read-artifacts.js';
+import {
+  callFinder,
+  type Config,
+  isModel,
+  type LayerJson,
+  type Reference,
+  referencesIn,
+} from '../../formats/keras/topology.js';
+import { checkWiring, operandOf } from './keras-calls.js';
+import { keepsSides, stockLayers } from './keras-layer.js';
+import { type StoredWeight, valuesOf } from './read-artifacts.js';
 
 /** The model itself, without the versions and training settings that Keras wraps it in. */
 export function modelIn(topology: Config): LayerJson {
@@ -16,6 +23,7 @@ export function modelIn(topology: Config): LayerJson {
 export function stockTopology(
   root: LayerJson,
   stored: readonly StoredWeight[],
+  isOwn: boolean,
 ): { topology: LayerJson; weights: StoredWeight[] } {
   const names = new Set<string>();
   const unclaimed = new Set(stored);
@@ -55,14 +63,14 @@ export function stockTopology(
       const weight = own.get(key) ?? bare;
       own.delete(key);
       unclaimed.delete(weight);
-      return weight && valuesOf(weight);
+      return weight && Array.from(valuesOf(weight));
     };
     const build_input_shape = (layer as Config).build_config?.input_shape;
     const config = { ...layer.config, name, ...(layer.class_name === 'Normalization' && { build_input_shape }) };
     sides = (layer.config.batch_shape ?? layer.config.batch_input_shape)?.slice(1, 3) ?? sides;
     const layers = stockLayers(
       { ...layer, config },
-      { operand: operandOf(layer.inbound_nodes?.[0]), channels, sides, takeWeight },
+      { operand: operandOf(layer.inbound_nodes?.[0]), channels, sides, isOwn, takeWeight },
     );
     if (!layers.every(keepsSides)) sides = undefined;
     for (const [key, { spec, bytes }] of own) {
@@ -89,14 +97,18 @@ export function stockTopology(
       return { class_name, config: { name, layers } };
     }
     const indexes = new Map(originals.map((layer, i) => [layer.name ?? layer.config.name, i]));
-    const resolve = (json: unknown): Reference[] =>
+    const callOf = callFinder(config);
+    const resolve = (json: unknown, isOutput = false): Reference[] =>
       referencesIn(json)
         .filter(([source]) => source !== '_CONSTANT_VALUE')
-        .map(([source, call, output]) => {
-          const i = indexes.get(source)!;
-          // In tfjs-layers a model's call 0 is its own making. Keras counts that for some models and versions.
-          const only = originals[i].inbound_nodes?.length === 1;
-          return [rewritten[i].at(-1)!.config.name, only ? Number(isModel(originals[i])) : call, output];
+        .map((reference) => {
+          const i = indexes.get(reference[0])!;
+          // In tfjs-layers a model's call 0 is its own making.
+          return [
+            rewritten[i].at(-1)!.config.name,
+            callOf(reference, isOutput) + Number(isModel(originals[i])),
+            reference[2],
+          ];
         });
     const layers = rewritten.flatMap((chain, i) => {
       const calls = (originals[i].inbound_nodes ?? []).map((call) => resolve((call as Config).args ?? call));
@@ -116,7 +128,7 @@ export function stockTopology(
         name,
         layers,
         input_layers: resolve(config.input_layers),
-        output_layers: resolve(config.output_layers),
+        output_layers: resolve(config.output_layers, true),
       },
     };
   }
@@ -129,11 +141,4 @@ export function stockTopology(
 function startsWithShape({ class_name, config }: LayerJson): boolean {
   if (config.batch_input_shape || class_name === 'Model') return true;
   return class_name === 'Sequential' && startsWithShape(config.layers[0]);
-}
-
-function valuesOf({ spec, bytes }: StoredWeight): number[] {
-  const [tensor] = Object.values(tf.io.decodeWeights(joinBytes([bytes]).buffer, [spec]));
-  const values = Array.from(tensor.dataSync());
-  tensor.dispose();
-  return values;
 }

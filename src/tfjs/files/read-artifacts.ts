@@ -1,8 +1,9 @@
-import type { io } from '@tensorflow/tfjs-core';
+import { io } from '@tensorflow/tfjs-core';
 import { sizeOf } from '../../data/dataset.js';
 import { sum } from '../../math/statistics.js';
 import { CounterpoisonError } from '../../support/error.js';
-import { MOST_BYTES, type Source } from './source.js';
+import { MODEL_ENDING, refuseOtherKinds } from '../../formats/read-model-file.js';
+import { checkNoPointer, leavesFolder, MOST_BYTES, type Source } from '../../formats/source.js';
 
 export interface StoredWeight {
   spec: io.WeightsManifestEntry;
@@ -15,10 +16,9 @@ export interface Artifacts {
   path: string;
   json: io.ModelJSON;
   weights: StoredWeight[];
-  metadata?: Record<string, unknown>;
 }
 
-const CONVERT = 'Convert the model with tensorflowjs_converter, and give its model.json.';
+export const KINDS = 'Give an .onnx, .keras or .h5 file, or the model.json of TensorFlow.js.';
 const BYTES: Record<string, number> = { float32: 4, int32: 4, bool: 1, uint8: 1, uint16: 2, float16: 2, complex64: 8 };
 
 async function readJson(source: Source, name: string): Promise<Record<string, unknown> | undefined> {
@@ -33,7 +33,7 @@ async function readJson(source: Source, name: string): Promise<Record<string, un
   throw new CounterpoisonError(`${source.pathOf(name)} is cut, or is not JSON. Copy or export the model again.`);
 }
 
-/** The one model.json among a source's files, or else its one JSON file that holds a model. */
+/** The one model.json among a source's files, or else its one JSON file of a model, or its one ONNX or Keras file. */
 export async function findModel(source: Source): Promise<string> {
   let found = source.names.filter((name) => /(^|\/)model\.json$/i.test(name));
   if (found.includes('model.json')) return 'model.json';
@@ -42,20 +42,27 @@ export async function findModel(source: Source): Promise<string> {
     const contents = await Promise.all(others.map((name) => readJson(source, name).catch(() => undefined)));
     found = others.filter((_, i) => contents[i]?.modelTopology);
   }
+  if (found.length === 0) found = source.names.filter((name) => MODEL_ENDING.test(name));
   if (found.length === 1) return found[0];
+  if (found.length === 0) for (const name of source.names) refuseOtherKinds(name, source.pathOf(name));
   throw new CounterpoisonError(
     found.length === 0
-      ? `${source.label} holds no model.json. ${CONVERT}`
-      : `${source.label} holds ${found.length} models (${found.slice(0, 5).join(', ')}). Give the JSON file of one.`,
+      ? `${source.label} holds no model. ${KINDS}`
+      : `${source.label} holds ${found.length} models (${found.slice(0, 5).join(', ')}). Give the file of one.`,
   );
 }
 
-/** Reads a model's JSON file, its weights and any metadata.json beside it. */
+/** The content of the metadata.json beside a model's file. */
+export function readMetadata(source: Source, name: string): Promise<Record<string, unknown> | undefined> {
+  return readJson(source, `${name.slice(0, name.lastIndexOf('/') + 1)}metadata.json`);
+}
+
+/** Reads a model's JSON file and its weights. */
 export async function readArtifacts(source: Source, name: string): Promise<Artifacts> {
   const path = source.pathOf(name);
   const json = (await readJson(source, name)) as io.ModelJSON | undefined;
   if (typeof json?.modelTopology !== 'object' || !json.modelTopology)
-    throw new CounterpoisonError(`${path} is not a TensorFlow.js model: it has no modelTopology. ${CONVERT}`);
+    throw new CounterpoisonError(`${path} is not a TensorFlow.js model: it has no modelTopology. ${KINDS}`);
   const groups = json.weightsManifest;
   if (!Array.isArray(groups) || !groups.every(isGroup))
     throw new CounterpoisonError(
@@ -64,7 +71,7 @@ export async function readArtifacts(source: Source, name: string): Promise<Artif
   const folder = name.slice(0, name.lastIndexOf('/') + 1);
   const weights = [];
   for (const group of groups) weights.push(...(await readGroup(source, folder, group, path)));
-  return { path, json, weights, metadata: await readJson(source, `${folder}metadata.json`) };
+  return { path, json, weights };
 }
 
 function isGroup(group: io.WeightsManifestConfig[number]): boolean {
@@ -90,7 +97,7 @@ async function readGroup(
   const names = paths.map((path) => folder + path.replace(/^(\.\/)+/, ''));
   const shards = [];
   for (const [i, name] of names.entries()) {
-    if (/^[/\\]|^[a-z]+:|(^|[/\\])\.\.([/\\]|$)/i.test(paths[i]))
+    if (leavesFolder(paths[i]))
       throw new CounterpoisonError(
         `${model} keeps its weights at ${paths[i]}, outside its own folder. Put them beside it, and name them so in its weightsManifest.`,
       );
@@ -99,10 +106,7 @@ async function readGroup(
       throw new CounterpoisonError(
         `${source.pathOf(name)} is missing. It holds weights of ${model}: put it beside that file.`,
       );
-    if (new TextDecoder().decode(shard.subarray(0, 23)) === 'version https://git-lfs')
-      throw new CounterpoisonError(
-        `${source.pathOf(name)} is a Git LFS pointer, not the weights. Run \`git lfs pull\`.`,
-      );
+    checkNoPointer(shard, source.pathOf(name));
     shards.push(shard);
   }
   const bytes = joinBytes(shards);
@@ -123,6 +127,13 @@ function endOf({ shape, dtype, quantization }: io.WeightsManifestEntry, bytes: U
   for (let left = sizeOf(shape); left > 0 && end <= bytes.length; left--)
     end += 4 + (end + 4 <= bytes.length ? view.getUint32(end, true) : 0);
   return end;
+}
+
+export function valuesOf({ spec, bytes }: StoredWeight): Float32Array {
+  const [tensor] = Object.values(io.decodeWeights(joinBytes([bytes]).buffer, [spec]));
+  const values = Float32Array.from(tensor.dataSync());
+  tensor.dispose();
+  return values;
 }
 
 export function joinBytes(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {

@@ -1,5 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Network, type Node, nodesBetween, type NormNode } from './network.js';
+import { nodesBetween } from '../../graph/graph.js';
+import type { Network, Node, NormNode } from './network.js';
+
+/** These need their own output for their gradient, so no activation may overwrite it. */
+const READ_OWN_OUTPUT: readonly Node['kind'][] = ['maxPool', 'softmax', 'standardise'];
 
 /** A norm node at inference, as scale·x + shift. */
 export function scaleAndShift({ gamma, beta, mean, variance, epsilon }: NormNode): [tf.Tensor, tf.Tensor] {
@@ -20,8 +24,7 @@ export function fuse({ input, output }: Network, training: boolean): Network {
     const inputs = node.inputs.map((source) => fused.get(source)!);
     const [last] = inputs;
     const alone = inputs.length === 1 && readers.get(node.inputs[0]) === 1 && last !== input && !last.activation;
-    // A max-pool's gradient looks for the pool's own output among its inputs.
-    const open = alone && last.kind !== 'maxPool' && last.shape.join() === node.shape.join();
+    const open = alone && !READ_OWN_OUTPUT.includes(last.kind) && last.shape.join() === node.shape.join();
     let result: Node = { ...node, inputs };
     if (open && node.kind === 'sum') result = { ...last, activation: node.activation };
     else if (open && !training && node.kind === 'norm' && 'kernel' in last) result = folded(last, node);

@@ -1,8 +1,9 @@
 // The places in a network that the defences read, besides its logits.
 import { sizeOf } from '../../data/dataset.js';
 import { indexes } from '../../math/statistics.js';
-import { type Network, type Node, nodesBetween } from './network.js';
-import { pairOf, windowOn } from './window.js';
+import { nodesBetween } from '../../graph/graph.js';
+import { isOpaque, type Network, type Node } from './network.js';
+import { pairOf, windowOn } from '../../graph/window.js';
 
 export function isMap({ shape }: Pick<Node, 'shape'>): boolean {
   return shape.length === 3 && shape[0] * shape[1] > 1;
@@ -26,11 +27,20 @@ export function featuresOf({ input, output }: Network): Node {
 /** Enough to part the early layers from the late ones. */
 const DEPTHS = 6;
 
+/** Whether a node has a row for each of many places: a map's pixels, or a transformer's tokens. */
+const hasPlaces = ({ shape }: Node): boolean => sizeOf(shape) > shape.at(-1)!;
+
+function isSmoothActivation(node: Node): boolean {
+  return (
+    node.kind === 'curve' && /silu|elu|swish|erf|sigmoid|tanh|clip|leaky/i.test(node.curve.name) && hasPlaces(node)
+  );
+}
+
 /** Feature maps at evenly spaced depths, after their activation where the graph shows one. */
 export function depthsOf({ input, output }: Network): Node[] {
-  const maps = nodesBetween(input, [output]).filter(isMap);
-  const activated = maps.filter(({ activation }) => activation);
-  const all = activated.length > 1 ? activated : maps.filter((node) => node.activation || mixes(node));
+  const maps = nodesBetween(input, [output]).filter((node) => isMap(node) || isSmoothActivation(node));
+  const activated = maps.filter((node) => node.activation || isSmoothActivation(node));
+  const all = activated.length > 1 ? activated : maps.filter((node) => activated.includes(node) || mixes(node));
   const count = Math.min(DEPTHS, all.length);
   return indexes(count).map((k) => all[Math.round((k * (all.length - 1)) / Math.max(1, count - 1))]);
 }
@@ -48,9 +58,9 @@ export function headOf({ input, output }: Network): { map: Node; embedding: Node
     if (isMap(embedding)) break;
     [embedding] = embedding.inputs;
   }
-  const bypassed = nodesBetween(embedding, [output]).some((node) => node === input || isMap(node));
-  const hasBase = nodesBetween(input, [map]).some(
-    (node) => mixes(node) || (node.kind === 'other' && node.name === 'graph'),
-  );
+  // A transformer works on its tokens as a base does on its maps.
+  const isBases = (node: Node): boolean => node === input || isMap(node) || ('views' in node && hasPlaces(node));
+  const bypassed = nodesBetween(embedding, [output]).some(isBases);
+  const hasBase = nodesBetween(input, [map]).some((node) => mixes(node) || isOpaque(node));
   return bypassed || !hasBase ? undefined : { map, embedding };
 }

@@ -10,6 +10,7 @@ function beforeReshapes(node: Node): Node {
 }
 
 function squashes(node: Node): boolean {
+  if (node.kind === 'softmax' || (node.kind === 'curve' && node.curve.name === 'sigmoid')) return true;
   return node.kind === 'other' && ['softmax', 'sigmoid'].includes(node.name);
 }
 

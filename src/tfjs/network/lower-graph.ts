@@ -1,10 +1,11 @@
 // A graph model stays opaque, but is cut where the defences read: `execute` takes and gives any inner node by name.
 import type { GraphModel } from '@tensorflow/tfjs-converter';
 import * as tf from '@tensorflow/tfjs-core';
+import { nodesBetween } from '../../graph/graph.js';
 import { CounterpoisonError } from '../../support/error.js';
 import { isMap } from './landmarks.js';
 import { logitsOfChances } from './logits.js';
-import type { Node, OtherNode } from './network.js';
+import { asVariable, type Node, type OtherNode } from './network.js';
 
 /** A node of the converter's parsed graph, which it has no public type for. */
 interface Operation {
@@ -37,6 +38,16 @@ function spineOf(model: GraphModel): Operation[] {
     return undefined;
   };
   return pathFrom(graph.outputs[0]) ?? [];
+}
+
+/** The names of the constants that a graph model uses as kernels, biases, and BatchNorm's scales and shifts. */
+export function kernelNames(model: GraphModel): Set<string> {
+  const behind = (operation: Operation): Operation =>
+    operation.op === 'Identity' ? behind(operation.inputs[0]) : operation;
+  const operands = Object.values(graphOf(model).nodes)
+    .filter(({ op }) => KERNELS.test(op) || /^(BiasAdd|FusedBatchNorm)/.test(op))
+    .flatMap(({ inputs }) => inputs.slice(1, 3).map((operand) => behind(operand).name));
+  return new Set(operands.filter((name) => model.weights[name]?.[0].dtype === 'float32'));
 }
 
 /** A graph model as nodes on top of `input`. Unless it is a `base`, they end before its softmax or sigmoid. */
@@ -73,12 +84,24 @@ export function lowerGraph(model: GraphModel, input: Node, base: boolean): Node 
       attrParams,
     ]);
 
+  // Only the copy that fine-tuning makes has any.
+  const variables = new Map(
+    Object.entries(model.weights).flatMap(([name, [weight]]) =>
+      weight instanceof tf.Variable ? [[name, asVariable(weight)]] : [],
+    ),
+  );
+  const { nodes } = graphOf(model);
+
   let [node, from]: [Node, string] = [input, inputName];
   for (const at of [...cuts.filter(holds), 0]) {
     const [source, { name }] = [from, spine[at]];
     const run = (x: tf.Tensor): tf.Tensor => execute(source, x, [name])[0];
     const apply: OtherNode['apply'] = ([x]) => (batch ? inFixedBatches(x, batch, run) : run(x));
-    node = { kind: 'other', name: 'graph', inputs: [node], shape: shapes[at], apply, settings, mixes: at === kernel };
+    const trainable = nodesBetween(nodes[source], [spine[at]]).flatMap(
+      (operation) => variables.get(operation.name) ?? [],
+    );
+    const mixes = at === kernel;
+    node = { kind: 'other', name: 'graph', inputs: [node], shape: shapes[at], apply, settings, trainable, mixes };
     from = name;
   }
   const fusedSigmoid =

@@ -1,8 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
 import type { layers, LayerVariable } from '@tensorflow/tfjs-layers';
 import { sizeOf } from '../../data/dataset.js';
-import type { Activation, ConvNode, Node, NormNode, Pads, Weight } from './network.js';
-import { pairOf, windowOn } from './window.js';
+import type { Activation, Pads } from '../../graph/graph.js';
+import type { ConvNode, Node, NormNode, Weight } from './network.js';
+import { pairOf, windowOn } from '../../graph/window.js';
 
 /** The fields of tfjs-layers' own layers that we read. Their `getConfig()` leaves some of them out. */
 interface Fields {
@@ -45,7 +46,10 @@ export function lowerLayer(layer: layers.Layer, inputs: Node[]): Node {
   }
   if (convolves) return activated(fields, convolution(name, fields, inputs[0], shape));
   const known = fields.dataFormat === 'channelsFirst' ? undefined : simpleNode(name, layer, inputs, shape);
-  const apply = (values: tf.Tensor[]): tf.Tensor => layer.call(values.length > 1 ? values : values[0], {}) as tf.Tensor;
+  const apply = (values: tf.Tensor[]): tf.Tensor =>
+    name === 'BatchNormalization'
+      ? normalisedAlong(fields, values[0])
+      : (layer.call(values.length > 1 ? values : values[0], {}) as tf.Tensor);
   const pads = name === 'ZeroPadding2D' ? ((fields.padding as number[][]).flat() as unknown as Pads) : undefined;
   return (
     known ?? {
@@ -59,6 +63,14 @@ export function lowerLayer(layer: layers.Layer, inputs: Node[]): Node {
       trainable: fields._trainableWeights,
     }
   );
+}
+
+/** BatchNorm on any axis. The kernels of wasm and cpu take it for the last, whatever the statistics' shape. */
+function normalisedAlong({ axis, gamma, beta, movingMean, movingVariance, epsilon }: Fields, x: tf.Tensor): tf.Tensor {
+  const shape = x.shape.map(() => 1).with(axis, -1);
+  const along = (weight: Weight): tf.Tensor => tf.reshape(weight.read(), shape);
+  const y = tf.div(tf.sub(x, along(movingMean)), tf.sqrt(tf.add(along(movingVariance), epsilon)));
+  return tf.add(tf.mul(y, gamma ? along(gamma) : 1), beta ? along(beta) : 0);
 }
 
 /** A layer's config without its names, and without what only training uses. */

@@ -1,74 +1,31 @@
-// A model as a flat graph of a few kinds of node, whatever it was nested or saved as. Shapes leave out the batch.
-import type { Tensor } from '@tensorflow/tfjs-core';
-import type { LayerVariable } from '@tensorflow/tfjs-layers';
+// A model as a graph whose weights are tensors, whatever it was nested or saved as. Shapes leave out the batch.
+import type { Tensor, Variable as TensorVariable } from '@tensorflow/tfjs-core';
+import {
+  type Convolution,
+  type Dense,
+  nodesBetween,
+  type Norm,
+  type Operation,
+  type Pads,
+  type Pool,
+  type ViewedOperation,
+  type Wiring,
+} from '../../graph/graph.js';
 
-/** A layer's variable, or a value computed on demand, which its reader's `tidy` frees. */
+/** A variable, or a value computed on demand, which its reader's `tidy` frees. */
 export interface Weight {
   read(): Tensor;
 }
 
-export type Pair = readonly [rows: number, columns: number];
-export type Pads = readonly [top: number, bottom: number, left: number, right: number];
-
-/** The activations whose slope follows from their output, so that they can overwrite their input. */
-export type Activation = { name: 'relu' | 'relu6' | 'elu' } | { name: 'leaky'; slope: number };
-
-export interface Window {
-  size: Pair;
-  strides: Pair;
-  dilations: Pair;
-  pads: Pads;
+/** What fine-tuning needs of a weight. A layer's variables are such. */
+export interface Variable extends Weight {
+  readonly shape: readonly (number | null)[];
+  trainable: boolean;
+  write(values: Tensor): unknown;
 }
 
-interface Common {
-  inputs: Node[];
-  shape: readonly number[];
-  /** Applied to the node's result. */
-  activation?: Activation;
-}
-
-export interface ConvNode extends Common {
-  kind: 'conv' | 'depthwise';
-  window: Window;
-  kernel: Weight;
-  bias?: Weight;
-}
-
-export interface DenseNode extends Common {
-  kind: 'dense';
-  kernel: Weight;
-  bias?: Weight;
-}
-
-/** gamma·(x − mean)/√(variance + epsilon) + beta, along the last axis. */
-export interface NormNode extends Common {
-  kind: 'norm';
-  gamma: Weight;
-  beta: Weight;
-  mean: Weight;
-  variance: Weight;
-  epsilon: number;
-  /** Of the moving statistics. Without it the node never uses a batch's own. */
-  momentum?: number;
-}
-
-export interface PoolNode extends Common {
-  kind: 'maxPool' | 'meanPool';
-  window: Window;
-}
-
-/** The sum of the inputs, reshaped. With one input it changes no value. */
-export interface SumNode extends Common {
-  kind: 'sum';
-}
-
-export interface DropoutNode extends Common {
-  kind: 'dropout';
-  rate: number;
-}
-
-/** Anything else, as TensorFlow.js computes it. */
-export interface OtherNode extends Common {
+/** Anything that the graph has no operation for, as TensorFlow.js computes it. */
+interface Other {
   kind: 'other';
   name: string;
   apply(inputs: Tensor[]): Tensor;
@@ -81,8 +38,14 @@ export interface OtherNode extends Common {
   pads?: Pads;
 }
 
-export type Node =
-  ConvNode | DenseNode | NormNode | PoolNode | SumNode | DropoutNode | OtherNode | (Common & { kind: 'input' });
+export type Node = (Operation<Weight> | Other) & Wiring<Node>;
+export type ConvNode = Convolution<Weight> & Wiring<Node>;
+export type DenseNode = Dense<Weight> & Wiring<Node>;
+export type NormNode = Norm<Weight> & Wiring<Node>;
+export type PoolNode = Pool & Wiring<Node>;
+export type DropoutNode = Extract<Node, { kind: 'dropout' }>;
+export type TableNode = ViewedOperation & Wiring<Node>;
+export type OtherNode = Other & Wiring<Node>;
 
 /** The part of a graph between two nodes. `input` need not be the model's own. */
 export interface Network {
@@ -90,22 +53,15 @@ export interface Network {
   output: Node;
 }
 
-/** The nodes after `input` that the outputs depend on, each after its own inputs. */
-export function nodesBetween(input: Node, outputs: readonly Node[]): Node[] {
-  const seen = new Set([input]);
-  const order: Node[] = [];
-  const visit = (node: Node): void => {
-    if (seen.has(node)) return;
-    seen.add(node);
-    node.inputs.forEach(visit);
-    order.push(node);
-  };
-  outputs.forEach(visit);
-  return order;
+/** Whether a node is a stretch of a graph model, which only TensorFlow.js can look into. */
+export const isOpaque = (node: Node): boolean => node.kind === 'other' && node.name === 'graph';
+
+export function isVariable(weight: Weight | undefined): weight is Variable {
+  return weight !== undefined && 'write' in weight;
 }
 
-export function isVariable(weight: Weight | undefined): weight is LayerVariable {
-  return weight !== undefined && 'write' in weight;
+export function asVariable(variable: TensorVariable): Variable {
+  return { shape: variable.shape, trainable: true, read: () => variable, write: (values) => variable.assign(values) };
 }
 
 /** The weights of a node that a gradient could change. */
@@ -116,6 +72,6 @@ export function weightsOf(node: Node): readonly (Weight | undefined)[] {
 }
 
 /** The variables that fine-tuning changes, also those of layers that were frozen when the model was trained. */
-export function trainableOf({ input, output }: Network): LayerVariable[] {
+export function trainableOf({ input, output }: Network): Variable[] {
   return [...new Set(nodesBetween(input, [output]).flatMap(weightsOf).filter(isVariable))];
 }

@@ -20,7 +20,10 @@ type KernelName =
   | 'rectify'
   | 'rectifyBack'
   | 'elu'
-  | 'eluBack';
+  | 'eluBack'
+  | 'multiplyRows'
+  | 'curve'
+  | 'curveBack';
 
 /** The loops of scripts/kernels, which states their arguments. */
 export type Kernels = Record<KernelName, (...numbers: number[]) => void> & { memory: WebAssembly.Memory };

@@ -1,6 +1,7 @@
 import { sizeOf } from '../../data/dataset.js';
 import { roundUp } from '../../math/simd.js';
-import type { ConvNode, DenseNode, Window } from '../network/network.js';
+import type { Window } from '../../graph/graph.js';
+import type { ConvNode, DenseNode } from '../network/network.js';
 import type { Arena } from './arena.js';
 import { biasOf, type Context, gradientSum, type Operation, setGeometry, type Slot } from './operation.js';
 

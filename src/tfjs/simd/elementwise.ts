@@ -1,5 +1,6 @@
 import { dropoutMask } from '../engine.js';
-import type { Activation, DropoutNode } from '../network/network.js';
+import type { Activation } from '../../graph/graph.js';
+import type { DropoutNode } from '../network/network.js';
 import type { Arena } from './arena.js';
 import type { Context, Operation, Slot } from './operation.js';
 

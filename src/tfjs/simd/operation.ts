@@ -1,5 +1,6 @@
 import type { Random } from '../../math/random.js';
-import type { Weight, Window } from '../network/network.js';
+import type { Window } from '../../graph/graph.js';
+import type { Weight } from '../network/network.js';
 import type { Arena } from './arena.js';
 
 /** Where a node's values and their gradient lie, for the inputs in hand. */

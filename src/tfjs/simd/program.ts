@@ -1,16 +1,20 @@
 import { sizeOf } from '../../data/dataset.js';
-import { type Node, nodesBetween, weightsOf } from '../network/network.js';
-import { isDilated, isPadded } from '../network/window.js';
+import { nodesBetween } from '../../graph/graph.js';
+import { type Node, weightsOf } from '../network/network.js';
+import { isDilated, isPadded } from '../../graph/window.js';
 import { depthwise, maxPool } from './channelwise.js';
 import { convolution } from './convolution.js';
 import { activation, dropout, sum } from './elementwise.js';
+import { groupedConvolution } from './grouped.js';
 import { norm } from './norm.js';
 import type { Context, Operation, Slot } from './operation.js';
+import { tableOperation } from './table-operation.js';
+import { throughTensors } from './through-tensors.js';
 
 /** Inputs go through the whole network in groups of about this many values, which then stay in cache. */
 const VALUES_A_PASS = 2 ** 16;
 
-/** Whether the kernels compute a node. */
+/** Whether the kernels or the graph's table compute a node. Any other goes through TensorFlow.js. */
 export function hasKernel(node: Node): boolean {
   if (node.kind === 'meanPool') return !isPadded(node.window);
   if (node.kind === 'depthwise' && node.shape[2] !== node.inputs[0].shape[2]) return false;
@@ -18,9 +22,12 @@ export function hasKernel(node: Node): boolean {
 }
 
 function operationOf(node: Node, inputs: Slot[], y: Slot, context: Context): Operation {
+  if ('views' in node) return tableOperation(node, inputs, y, context);
+  if (!hasKernel(node)) return throughTensors(node, inputs, y, context);
   const [x] = inputs;
   switch (node.kind) {
     case 'conv':
+      return (node.groups! > 1 ? groupedConvolution : convolution)(node, x, y, context);
     case 'dense':
       return convolution(node, x, y, context);
     case 'depthwise':
@@ -41,6 +48,7 @@ function operationOf(node: Node, inputs: Slot[], y: Slot, context: Context): Ope
 export class Program {
   /** How many inputs to run at once. */
   readonly group: number;
+  readonly valuesAnInput: number;
   private capacity = 0;
   private readonly slots = new Map<Node, Slot>();
   private readonly steps: { slot: Slot; operation: Operation }[] = [];
@@ -59,12 +67,17 @@ export class Program {
     add(input, byInput);
     for (const node of nodesBetween(input, outputs)) {
       const inputs = node.inputs.map((source) => this.slots.get(source)!);
+      // A reshaping needs no room of its own.
+      if (node.kind === 'sum' && inputs.length === 1 && !node.activation) {
+        this.slots.set(node, inputs[0]);
+        continue;
+      }
       const slot = add(node, inputs.some(({ wanted }) => wanted) || weightsOf(node).some(context.gradientOf));
       this.steps.push({ slot, operation: operationOf(node, inputs, slot, context) });
       if (node.activation) this.steps.push({ slot, operation: activation(node.activation, slot, context.arena) });
     }
-    const perInput = [...this.slots.values()].reduce((total, { size }) => total + size, 0);
-    this.group = Math.min(64, Math.ceil(VALUES_A_PASS / perInput));
+    this.valuesAnInput = [...this.slots.values()].reduce((total, { size }) => total + size, 0);
+    this.group = Math.min(64, Math.ceil(VALUES_A_PASS / this.valuesAnInput));
     this.load();
   }
 
@@ -103,7 +116,7 @@ export class Program {
 
   private reserve(capacity: number): void {
     this.capacity = capacity;
-    for (const slot of this.slots.values()) {
+    for (const slot of new Set(this.slots.values())) {
       slot.values = this.context.arena.allocate(capacity * slot.size);
       slot.gradient = this.context.arena.allocate(capacity * slot.size);
     }

@@ -2,11 +2,14 @@ import * as tf from '@tensorflow/tfjs-core';
 import { sizeOf } from '../../data/dataset.js';
 import { seededRandom } from '../../math/random.js';
 import { softmax } from '../../math/statistics.js';
-import { ADAM, type Trainer, type TrainerOptions } from '../engine.js';
+import { ADAM, evenPart, type Trainer, type TrainerOptions } from '../engine.js';
 import { isVariable, type Network, trainableOf, type Weight } from '../network/network.js';
 import { Arena } from './arena.js';
 import { Program } from './program.js';
 import { flushed, readWeight } from './simd-engine.js';
+
+/** With their gradients they take a gigabyte, half of the arena. */
+const VALUES_A_PART = 2 ** 27;
 
 interface Moments {
   gradient: Float32Array;
@@ -54,8 +57,8 @@ export async function simdTrainer(
   return {
     step({ inputs, targets, learningRate }) {
       const total = inputs.length / size;
-      // A batch's own statistics need all of it at once.
-      const group = trainingMode ? total : program.group;
+      // A batch's own statistics need as much of it at once as fits.
+      const group = trainingMode ? evenPart(total, VALUES_A_PART / program.valuesAnInput) : program.group;
       for (let start = 0; start < total; start += group) {
         const count = Math.min(group, total - start);
         program.forward(inputs.subarray(start * size, (start + count) * size), count);

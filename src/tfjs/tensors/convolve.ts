@@ -1,7 +1,7 @@
 // Convolutions and their gradients from forward kernels alone, which every backend has.
 import * as tf from '@tensorflow/tfjs-core';
-import type { Window } from '../network/network.js';
-import { isPadded, windowOn } from '../network/window.js';
+import type { Window } from '../../graph/graph.js';
+import { isPadded, windowOn } from '../../graph/window.js';
 
 type Image = tf.Tensor4D;
 

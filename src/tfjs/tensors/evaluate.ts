@@ -2,16 +2,11 @@ import * as tf from '@tensorflow/tfjs-core';
 import type { Random } from '../../math/random.js';
 import { dropoutMask } from '../engine.js';
 import { scaleAndShift } from '../network/fuse.js';
-import {
-  type Activation,
-  isVariable,
-  type Node,
-  nodesBetween,
-  type NormNode,
-  type PoolNode,
-} from '../network/network.js';
-import { isPadded } from '../network/window.js';
+import { type Activation, nodesBetween } from '../../graph/graph.js';
+import { type ConvNode, isVariable, type Node, type NormNode, type PoolNode } from '../network/network.js';
+import { isPadded, windowOn } from '../../graph/window.js';
 import { convolve } from './convolve.js';
+import { computeTableNode } from './table-operations.js';
 
 export interface Mode {
   /** Whether the tape is recording. */
@@ -28,7 +23,7 @@ export function evaluate(input: Node, x: tf.Tensor, outputs: readonly Node[], mo
   for (const node of nodes) {
     const inputs = node.inputs.map((source) => values.get(source)!);
     const run = (): tf.Tensor =>
-      activate(tf.reshape(compute(node, inputs, mode), [-1, ...node.shape]), node.activation);
+      activate(tf.reshape(compute(node, inputs, x.shape[0], mode), [-1, ...node.shape]), node.activation);
     values.set(node, mode.taped ? run() : tf.tidy(run));
     if (mode.taped) continue;
     for (const source of node.inputs)
@@ -38,12 +33,15 @@ export function evaluate(input: Node, x: tf.Tensor, outputs: readonly Node[], mo
   return outputs.map((node) => values.get(node)!);
 }
 
-function compute(node: Node, inputs: tf.Tensor[], { taped, random }: Mode): tf.Tensor {
+/** One node for `count` samples, without its activation, and in any shape. */
+export function compute(node: Node, inputs: tf.Tensor[], count: number, { taped, random }: Mode): tf.Tensor {
+  if ('views' in node) return computeTableNode(node, inputs, count);
   const [x] = inputs;
   switch (node.kind) {
     case 'conv':
     case 'depthwise': {
       const [kernel, bias] = [node.kernel.read() as tf.Tensor4D, node.bias?.read()];
+      if (node.groups! > 1) return tf.add(inGroups(node, x as tf.Tensor4D, kernel), bias ?? 0);
       const y = convolve(x as tf.Tensor4D, kernel, node.window, node.kind === 'depthwise', taped ? undefined : bias);
       return taped && bias ? tf.add(y, bias) : y;
     }
@@ -68,8 +66,34 @@ function compute(node: Node, inputs: tf.Tensor[], { taped, random }: Mode): tf.T
   }
 }
 
+function inGroups({ groups, window }: ConvNode, x: tf.Tensor4D, kernel: tf.Tensor4D): tf.Tensor {
+  const [images, kernels] = [x, kernel].map((whole) => tf.split<tf.Tensor4D>(whole, groups!, 3));
+  return tf.concat(
+    images.map((image, i) => convolve(image, kernels[i], window, false)),
+    3,
+  );
+}
+
 function pool({ kind, window }: PoolNode, x: tf.Tensor4D): tf.Tensor {
   const [size, strides] = [[...window.size], [...window.strides]] as [number, number][];
+  const [top, bottom, left, right] = window.pads;
+  // Only a max-pool is ever padded otherwise than TensorFlow would.
+  if (isPadded(window) && windowOn(x.shape.slice(1), size, strides, [1, 1], true).pads.join() !== window.pads.join())
+    return tf.maxPool(
+      tf.pad(
+        x,
+        [
+          [0, 0],
+          [top, bottom],
+          [left, right],
+          [0, 0],
+        ],
+        -1e30,
+      ),
+      size,
+      strides,
+      'valid',
+    );
   const pad = isPadded(window) ? 'same' : 'valid';
   if (kind === 'maxPool') return tf.maxPool(x, size, strides, pad);
   const whole = pad === 'valid' && size[0] === x.shape[1] && size[1] === x.shape[2];

@@ -2,8 +2,8 @@
 import * as tf from '@tensorflow/tfjs-core';
 // Importing tfjs-layers is what registers the stock gradients.
 import '@tensorflow/tfjs-layers';
-import type { Window } from '../network/network.js';
-import { isDilated, isPadded, pairOf, windowOn } from '../network/window.js';
+import type { Window } from '../../graph/graph.js';
+import { isDilated, isPadded, pairOf, windowOn } from '../../graph/window.js';
 import { supplyChainedOps } from './chained-ops.js';
 import { convolve, filterGradient, inputGradient, padded } from './convolve.js';
 

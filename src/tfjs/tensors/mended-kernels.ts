@@ -1,6 +1,6 @@
 // A graph model's fused convolutions, and a few layers, call kernels directly, past the gradient registry.
 import * as tf from '@tensorflow/tfjs-core';
-import { isPadded } from '../network/window.js';
+import { isPadded } from '../../graph/window.js';
 import { filterGradient, inputGradient, padded } from './convolve.js';
 import { windowOf } from './mended-gradients.js';
 

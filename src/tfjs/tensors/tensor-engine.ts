@@ -1,8 +1,10 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { sizeOf } from '../../data/dataset.js';
+import { sum } from '../../math/statistics.js';
 import { CounterpoisonError } from '../../support/error.js';
 import type { Engine, Upstream } from '../engine.js';
-import { type Network, nodesBetween } from '../network/network.js';
+import { nodesBetween } from '../../graph/graph.js';
+import { isOpaque, type Network } from '../network/network.js';
 import { evaluate } from './evaluate.js';
 import { withMendedGradients } from './mended-gradients.js';
 import { withMendedKernels } from './mended-kernels.js';
@@ -10,12 +12,18 @@ import { withMendedKernels } from './mended-kernels.js';
 /** The tape holds every node's values: 2²⁴ of them, with their gradients, stay within a few hundred megabytes. */
 const VALUES_AT_ONCE = 2 ** 24;
 
+/** How many values the tape holds for one input. */
+export function valuesAnInput({ input, output }: Network): number {
+  const [size, nodes] = [sizeOf(input.shape), nodesBetween(input, [output])];
+  // A graph model's inner values are hidden from the count. A deep one has about this many.
+  const least = (nodes.some(isOpaque) ? 128 : 32) * size;
+  return Math.max(least, size + sum(nodes.map(({ shape }) => sizeOf(shape))));
+}
+
 /** The general path: any network, with TensorFlow.js's operations and tape, on the active backend. */
 export function tensorEngine({ input, output }: Network): Engine {
   const [size, classCount] = [sizeOf(input.shape), output.shape[0]];
-  const perInput = nodesBetween(input, [output]).reduce((sum, node) => sum + sizeOf(node.shape), size);
-  // A graph model's inner values are hidden from the count, so the input's size sets a bound too.
-  const step = Math.max(1, Math.floor(VALUES_AT_ONCE / Math.max(perInput, 32 * size)));
+  const step = Math.max(1, Math.floor(VALUES_AT_ONCE / valuesAnInput({ input, output })));
 
   async function inParts(
     inputs: Float32Array,

@@ -1,4 +1,4 @@
-import type { Pads, Pair, Window } from './network.js';
+import type { Pads, Pair, Window } from './graph.js';
 
 export function pairOf(value: number | readonly number[] | undefined): Pair {
   return typeof value === 'object' ? [value[0], value[1] ?? value[0]] : [value ?? 1, value ?? 1];

@@ -1,5 +1,5 @@
-import { CounterpoisonError } from '../../support/error.js';
-import { zipEntries } from '../../support/zip.js';
+import { CounterpoisonError } from '../support/error.js';
+import { zipEntries } from '../support/zip.js';
 
 /** Where a model's files lie: a folder, a zip, or memory. Names are relative, with `/` between their parts. */
 export interface Source {
@@ -23,6 +23,17 @@ export function memorySource(files: ReadonlyMap<string, Uint8Array>): Source {
     pathOf: (name) => name,
     read: async (name) => files.get(name),
   };
+}
+
+/** A name without its folders. */
+export const baseName = (name: string): string => name.slice(name.lastIndexOf('/') + 1);
+
+/** Whether a path that a model's file holds leads out of that file's folder. */
+export const leavesFolder = (path: string): boolean => /^[/\\]|^[a-z]+:|(^|[/\\])\.\.([/\\]|$)/i.test(path);
+
+export function checkNoPointer(bytes: Uint8Array, path: string): void {
+  if (new TextDecoder().decode(bytes.subarray(0, 23)) === 'version https://git-lfs')
+    throw new CounterpoisonError(`${path} is a Git LFS pointer, not the weights. Run \`git lfs pull\`.`);
 }
 
 /** The files of a zip, each unpacked and checked against its checksum when it is read. */

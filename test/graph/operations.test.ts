@@ -1,0 +1,76 @@
+import { describe, expect, it } from 'vitest';
+import { curved, paired, softmax, where } from '../../src/graph/build/arithmetic.js';
+import { padded, sliced } from '../../src/graph/build/layout.js';
+import { standardised } from '../../src/graph/build/norms.js';
+import { einsum } from '../../src/graph/build/products.js';
+import { constantOf, reshape, transpose } from '../../src/graph/build/value.js';
+import { convolvedBack, reduced } from '../../src/graph/build/windows.js';
+import { evenPart } from '../../src/tfjs/engine.js';
+import { ImportedModel } from '../../src/tfjs/imported-model.js';
+import { tfjsProvider } from '../../src/tfjs/index.js';
+import { expectClose, noise } from '../tfjs/support.js';
+
+const SHAPE = [1, 3, 2, 4];
+const x = noise(24, 3, 2);
+const positive = (y) => paired('add', curved(y, 'abs'), 0.5);
+const row = (y) => sliced(y, 1, 1, 2);
+
+const CURVES = 'abs erf exp gelu hardSwish sigmoid silu softplus tanh tanhGelu'.split(' ');
+const STEPS = {
+  ...Object.fromEntries(CURVES.map((name) => [name, (y) => curved(y, name)])),
+  ...Object.fromEntries(
+    ['clip', 'elu', 'hardSigmoid', 'leaky'].map((name) => [name, (y) => curved(y, name, -0.3, 0.6)]),
+  ),
+  ...Object.fromEntries(['log', 'power'].map((name) => [name, (y) => curved(positive(y), name, -0.5)])),
+  ...Object.fromEntries(
+    'add subtract multiply divide power max min'
+      .split(' ')
+      .map((name) => [name, (y) => paired(name, positive(y), curved(row(y), 'sigmoid'))]),
+  ),
+  where: (y) => where(paired('less', y, 0.3), y, curved(row(y), 'tanh')),
+  softmax: (y) => softmax(y, 1),
+  logSoftmax: (y) => softmax(y, 2, true),
+  standardise: (y) => standardised(y, [1, 3], 0.1),
+  maximum: (y) => reduced(y, 'max', [2], false),
+  padding: (y) => padded(padded(transpose(y, [0, 3, 1, 2]), 1, 2, -1, 'reflect'), 3, 1, 1, 'constant', 2),
+  product: (y) => einsum('bhic,bhjc->bjih', [y, curved(y, 'tanh')]),
+};
+
+describe.each(Object.entries(STEPS))('%s', (_, step) => {
+  const answer = (values) => step(constantOf(values, SHAPE)).values;
+  // Scaled, lest a last softmax or sigmoid be taken off.
+  const lower = (input) => paired('multiply', reshape(step(input), [1, -1]), 1);
+  const weights = noise(answer(x).length, 4);
+  const score = (values) => answer(values).reduce((sum, value, i) => sum + value * weights[i], 0);
+
+  it('has the values of its constant form and the slopes of its differences, on both paths', async () => {
+    const slopes = x.map((value, i) => (score(x.with(i, value + 2e-3)) - score(x.with(i, value - 2e-3))) / 4e-3);
+    for (const fastPath of [true, false]) {
+      const provider = tfjsProvider(new ImportedModel({ inputShape: [6, 4], lower: (y) => lower(reshape(y, SHAPE)) }), {
+        fastPath,
+      });
+      expectClose(await provider.logits(x), answer(x), 1e-5);
+      expectClose(await provider.logitGradients(x, weights), slopes, 5e-3);
+    }
+  });
+});
+
+it.each([
+  ['gelu', [-1, 2], [-0.15865525, 1.95449974]],
+  ['tanhGelu', [-1, 2], [-0.15880801, 1.95459769]],
+  ['silu', [-1, 2], [-0.26894142, 1.76159416]],
+  ['hardSwish', [-4, -1, 4], [0, -1 / 3, 4]],
+])('%s has its known values', (name, inputs, outputs) => {
+  expectClose(curved(constantOf(inputs), name).values, outputs, 1e-6);
+});
+
+it('a transposed convolution lays its kernel down at each input', async () => {
+  const slides = [{ size: 3, stride: 2, dilation: 1, before: 1, after: -1 }];
+  const lower = (y) => convolvedBack(y, constantOf([1, 10, 100], [3, 1, 1]), undefined, slides);
+  const provider = tfjsProvider(new ImportedModel({ inputShape: [2, 1], lower }));
+  expect([...(await provider.logits(Float32Array.of(1, 2)))]).toEqual([10, 102, 20, 200, 0]);
+});
+
+it('a batch that does not fit is cut into even parts, of two at least', () => {
+  expect([100, 31, 5.5, 0.2].map((most) => evenPart(32, most))).toEqual([32, 16, 5, 2]);
+});
