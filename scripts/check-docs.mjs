@@ -1,21 +1,19 @@
 // Compiles the examples, and each TypeScript or JavaScript block of the manual as a module of its own, against the
 // built package. It also follows the manual's links to files.
-import { existsSync, readFileSync } from 'node:fs';
-import { dirname, join, relative, resolve } from 'node:path';
+import { existsSync } from 'node:fs';
+import { relative, resolve } from 'node:path';
 import ts from 'typescript';
-import { blocksOf, inFolder, pagesOfManual } from './manual.mjs';
+import { blocksOf, brokenLinks, inFolder, pagesOfManual } from './manual.mjs';
 
 const pages = pagesOfManual();
 const blocks = new Map();
 const faults = [];
 
 for (const page of pages) {
-  const text = readFileSync(page, 'utf8');
   // The padding makes an error's line the page's line.
   for (const { line, code } of blocksOf(page))
     blocks.set(resolve(`${page}.${line}.ts`), `${'\n'.repeat(line)}${code}export {};`);
-  for (const [, link] of text.replace(/```[^]*?```/g, '').matchAll(/\]\((?![a-z]+:)([^)#\s]+)/g))
-    if (!existsSync(join(dirname(page), link))) faults.push(`${page}: the link to ${link} leads nowhere`);
+  faults.push(...brokenLinks(page));
 }
 
 const options = {

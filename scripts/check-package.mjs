@@ -1,11 +1,13 @@
 // Tries the package as a user gets it: packed, installed into an empty folder, loaded both ways, and run.
-// With --git it installs the last commit from a git URL instead.
+// With --git it installs the last commit from a git URL instead. $OTHER_NODES lists the programs of other Node versions,
+// as $PATH lists folders: each scans a small job and, with --thorough, f-patch too.
 import assert from 'node:assert/strict';
 import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { delimiter, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { brokenLinks, pagesOfManual } from './manual.mjs';
 
 const root = resolve('.');
 const folder = mkdtempSync(join(tmpdir(), 'counterpoison-user-'));
@@ -24,19 +26,22 @@ function pack() {
 writeFileSync(join(folder, 'package.json'), '{ "private": true }');
 run('npm', ['install', '--prefer-offline', process.argv.includes('--git') ? `git+${pathToFileURL(root)}` : pack()]);
 
+console.log("The manual's links work from node_modules.");
+assert.deepEqual(pagesOfManual(join(folder, 'node_modules', name)).flatMap(brokenLinks), []);
+
 console.log('The demo finds its backdoor and cures it.');
 const cli = join(folder, 'node_modules', '.bin', name);
 run(cli, ['demo', '--out', 'demo']);
 
-function scan(model, data, ...flags) {
-  const args = ['scan', '--model', model, '--data', data, '--json', ...flags];
-  const { status, stdout } = spawnSync(cli, args, { cwd: folder, maxBuffer: 2 ** 28, stdio: ['ignore', 'pipe', 2] });
+function scan(node, model, data, ...flags) {
+  const args = [cli, 'scan', '--model', model, '--data', data, '--json', ...flags];
+  const { status, stdout } = spawnSync(node, args, { cwd: folder, maxBuffer: 2 ** 28, stdio: ['ignore', 'pipe', 2] });
   assert.equal(status, 1);
   return JSON.parse(stdout);
 }
 
 console.log('Every entry point loads, and workers run, by import and by require.');
-const expected = scan('demo/model', 'demo/data', '--preprocess', 'unit', '--workers', '1').backdoors;
+const expected = scan(process.execPath, 'demo/model', 'demo/data', '--preprocess', 'unit', '--workers', '1').backdoors;
 for (const [file, load] of [
   ['user.mjs', 'await import'],
   ['user.cjs', 'require'],
@@ -55,19 +60,41 @@ for (const [file, load] of [
   assert.deepEqual(readJson(folder, `${file}.json`).backdoors, expected);
 }
 
+const otherNodes = (process.env.OTHER_NODES ?? '').split(delimiter).filter(Boolean);
+const versionOf = (node) => execFileSync(node, ['--version'], { encoding: 'utf8' }).trim();
+const small = join(root, 'test/fixtures/release-0.1.0');
+const smallScanOn = (node) =>
+  scan(node, join(small, 'model'), join(small, 'train.npz'), '--preprocess', 'unit', '--workers', '2').backdoors.map(
+    ({ poisoned }) => poisoned,
+  );
+if (otherNodes.length === 0) console.log('$OTHER_NODES is empty, so no other version of Node is tried.');
+const flagged = otherNodes.length > 0 && smallScanOn(process.execPath);
+for (const node of otherNodes) {
+  console.log(`On Node ${versionOf(node)}, every entry point loads, and workers scan a small job.`);
+  const entries = ['', '/tfjs', '/node', '/report', '/research'].map((entry) => `'${name}${entry}'`);
+  run(node, [
+    '--input-type=commonjs',
+    '--eval',
+    entries.map((entry) => `require(${entry}); import(${entry});`).join(''),
+  ]);
+  assert.deepEqual(smallScanOn(node), flagged);
+}
+
 const cases = resolve('../shared/cases');
 if (existsSync(cases)) {
-  console.log('The installed command scans f-patch.');
   run(process.execPath, [join(cases, 'cases.mjs'), 'f-patch', join(folder, 'f-patch')]);
-  const { backdoors } = scan(join(cases, 'f-patch'), 'f-patch/train.npz');
   const [truth] = readJson(cases, 'f-patch/case.json').backdoors;
-  assert.deepEqual(
-    backdoors.map(({ targetClass }) => targetClass),
-    [truth.targetClass],
-  );
-  const caught = backdoors[0].poisoned.filter((row) => truth.rows.includes(row)).length;
-  console.log(`${caught} of ${truth.rows.length} poisoned rows among ${backdoors[0].poisoned.length} flagged`);
-  assert.ok(caught >= 0.9 * truth.rows.length);
+  for (const node of [process.execPath, ...(process.argv.includes('--thorough') ? otherNodes : [])]) {
+    console.log(`The installed command scans f-patch on Node ${versionOf(node)}.`);
+    const { backdoors } = scan(node, join(cases, 'f-patch'), 'f-patch/train.npz');
+    assert.deepEqual(
+      backdoors.map(({ targetClass }) => targetClass),
+      [truth.targetClass],
+    );
+    const caught = backdoors[0].poisoned.filter((row) => truth.rows.includes(row)).length;
+    console.log(`${caught} of ${truth.rows.length} poisoned rows among ${backdoors[0].poisoned.length} flagged`);
+    assert.ok(caught >= 0.9 * truth.rows.length);
+  }
 }
 
 console.log('The core loads with none of the heavy dependencies installed.');

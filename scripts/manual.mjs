@@ -1,13 +1,21 @@
 // The manual of the working folder, and the code in it.
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 
 export const inFolder = (folder, ending) =>
   readdirSync(folder)
     .filter((name) => name.endsWith(ending))
     .map((name) => join(folder, name));
 
-export const pagesOfManual = () => [...inFolder('.', '.md'), ...inFolder('docs', '.md')];
+export const pagesOfManual = (root = '.') => [...inFolder(root, '.md'), ...inFolder(join(root, 'docs'), '.md')];
+
+/** A sentence for each of a page's links to a file that is not there. */
+export function brokenLinks(page) {
+  const prose = readFileSync(page, 'utf8').replace(/```[^]*?```/g, '');
+  return Array.from(prose.matchAll(/\]\((?![a-z]+:)([^)#\s]+)/g), ([, link]) => link)
+    .filter((link) => !existsSync(join(dirname(page), link)))
+    .map((link) => `${page}: the link to ${link} leads nowhere`);
+}
 
 /** A page's blocks of TypeScript or JavaScript, each with the line of its opening fence. */
 export function blocksOf(page) {

@@ -1,3 +1,4 @@
+import util from 'node:util';
 import { CounterpoisonError } from '../support/error.js';
 
 export interface BackendOptions {
@@ -40,14 +41,20 @@ export async function useBackend({ backend, threads }: BackendOptions = {}): Pro
       try {
         return { name: 'native', package: name, gpu: await startNative(name) };
       } catch (error) {
-        if (!isMissing(error, name)) faults.push(`${name} is installed but does not start: ${firstLine(error)}`);
+        if (!isMissing(error, name))
+          faults.push(`${name} is installed but does not start: ${firstLine(error).replace(/\.?$/, '.')}`);
       }
     }
   }
+  const isTooNew = !('isNullOrUndefined' in util);
+  const remedy = isTooNew
+    ? `tfjs-node 4.22 calls util.isNullOrUndefined and util.isArray, which Node 23 removed, and this is Node ${process.versions.node}. Use Node 20 or 22`
+    : 'Run `npm install @tensorflow/tfjs-node` (or tfjs-node-gpu)';
   if (backend === 'native')
     throw new CounterpoisonError(
-      `${faults.join(' ') || 'The native backend is not installed.'} Run \`npm install @tensorflow/tfjs-node\` (or tfjs-node-gpu), or use the wasm backend.`,
+      `${faults.join(' ') || 'The native backend is not installed.'} ${remedy}, or use the wasm backend.`,
     );
+  if (isTooNew && faults.length > 0) faults.push(`${remedy} for it.`);
   const tf = await import('@tensorflow/tfjs-core');
   await import('@tensorflow/tfjs-backend-wasm');
   if (!(await tf.setBackend('wasm')))

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { sizeOf } from '../data/dataset.js';
 import { sum } from '../math/statistics.js';
+import { checkPrecision } from './check-precision.js';
 import type { Engine, Trainer, TrainerOptions } from './engine.js';
 import { nodesBetween } from '../graph/graph.js';
 import { isOpaque, type Network, type Node } from './network/network.js';
@@ -52,6 +53,7 @@ export function engineFor(
 ): () => Promise<Engine> {
   let made: { from: unknown[]; engine: Promise<Engine> } | undefined;
   return () => {
+    checkPrecision();
     const from = [tf.getBackend(), ...weights().map(({ dataId }) => dataId)];
     if (!made?.from.every((part, i) => part === from[i])) {
       const fast = fastPath && takesFastPath(network);
@@ -62,5 +64,6 @@ export function engineFor(
 }
 
 export async function trainerFor(network: Network, options: TrainerOptions, fastPath: boolean): Promise<Trainer> {
+  checkPrecision();
   return fastPath && takesFastPath(network) ? simdTrainer(network, options) : tensorTrainer(network, options);
 }

@@ -16,14 +16,14 @@ const error = (values: number[], truth: number[]) =>
   Math.max(...truth.map((value, i) => Math.abs(value - values[i]))) / Math.max(...truth.map(Math.abs));
 
 describe.skipIf(!executablePath)('in Chromium', () => {
-  let measure: (backend: string) => Promise<Measured>;
+  let measure: (backend: string, halfFloats?: boolean) => Promise<Measured>;
 
   beforeAll(async () => {
     const folder = await mkdtemp(join(tmpdir(), 'counterpoison-'));
     const site = await serveBuilt(join(import.meta.dirname, 'gradients'), folder);
     const browser = await launch({ gpu: true });
     const { page } = await visit(browser, site.url);
-    measure = (backend) => page.evaluate(`measure('${backend}')`);
+    measure = (backend, halfFloats) => page.evaluate(`measure('${backend}', ${halfFloats})`);
     return () => Promise.all([browser.close(), site.close(), rm(folder, { recursive: true })]);
   });
 
@@ -34,5 +34,9 @@ describe.skipIf(!executablePath)('in Chromium', () => {
     expect(measured.gradients).toHaveLength(3 * 12 * 12 * 3);
     expect(error(measured.logits, truth.logits)).toBeLessThan(1e-4);
     expect(error(measured.gradients, truth.gradients)).toBeLessThan(1e-4);
+  });
+
+  test('WebGL with half floats only is refused', async () => {
+    await expect(measure('webgl', true)).rejects.toThrow(/half floats.*Use the wasm backend/);
   });
 });
