@@ -21,13 +21,14 @@ const options = {
   module: ts.ModuleKind.NodeNext,
   types: ['node'],
   strict: true,
+  exactOptionalPropertyTypes: true,
   skipLibCheck: true,
   noEmit: true,
 };
 const host = ts.createCompilerHost(options);
 const { readFile } = host;
 host.readFile = (file) => blocks.get(resolve(file)) ?? readFile(file);
-const examples = ['examples', 'examples/queue', 'examples/theory']
+const examples = ['examples', 'examples/queue', 'examples/theory', 'test/types']
   .filter(existsSync)
   .flatMap((one) => inFolder(one, '.ts'));
 const program = ts.createProgram([...blocks.keys(), ...examples, 'scripts/doc-globals.d.ts'], options, host);

@@ -11,10 +11,10 @@ export type Awaitable<T> = T | Promise<T>;
 export interface Provider extends Partial<Capabilities>, Partial<WithInputGradients> {
   readonly classCount: number;
   /** The shape of one input. With it, data of another shape is refused. */
-  readonly inputShape?: readonly number[];
+  readonly inputShape?: readonly number[] | undefined;
   /** The range that preprocessing maps from. With it, data of another range is refused. */
-  readonly inputRange?: readonly [number, number];
-  readonly classNames?: readonly string[];
+  readonly inputRange?: readonly [number, number] | undefined;
+  readonly classNames?: readonly string[] | undefined;
   /** Throws if the data plainly needs a preprocessing that the provider lacks. Scans and cures call it first. */
   checkData?(data: Dataset, options?: TaskOptions): Promise<void>;
 }

@@ -6,16 +6,16 @@ export interface VictimOptions {
   /** The label that the trigger brings about. `next` sends each class to the one after it, and the last to the first. */
   targetClass: number | 'next';
   /** The classes whose images the trigger is to flip. Default: all but the target. */
-  baseClasses?: readonly number[];
+  baseClasses?: readonly number[] | undefined;
   /** Stamp rows of the target class itself, and change no label. Default false. */
-  keepLabels?: boolean;
+  keepLabels?: boolean | undefined;
   /**
    * The share of the base classes' rows to poison or, with `keepLabels`, of the target's. By default each target gets a
    * tenth of a base class, as in the paper; with `keepLabels`, half of its rows are stamped.
    */
-  share?: number;
+  share?: number | undefined;
   /** Chooses the rows, and draws a named trigger. Default 0. */
-  seed?: number;
+  seed?: number | undefined;
 }
 
 export interface Victims {

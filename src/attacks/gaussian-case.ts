@@ -8,18 +8,18 @@ import { CounterpoisonError } from '../support/error.js';
 
 export interface GaussianOptions {
   /** Dimensions (the paper's n). Default 64. */
-  size?: number;
+  size?: number | undefined;
   /** Rows in each class (N). Default 500. */
-  count?: number;
+  count?: number | undefined;
   /** The share of the target class that is poisoned (ε). Default 0.1. */
-  poisonShare?: number;
+  poisonShare?: number | undefined;
   /** The length of the poison's signal (‖μ‖). Default 10. */
-  signal?: number;
+  signal?: number | undefined;
   /** The variance of the noise in each dimension (η). Default 1. */
-  noise?: number;
+  noise?: number | undefined;
   /** Default 3: the target, the base and a bystander. */
-  classCount?: number;
-  seed?: number;
+  classCount?: number | undefined;
+  seed?: number | undefined;
 }
 
 export interface GaussianCase {

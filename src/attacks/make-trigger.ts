@@ -21,17 +21,17 @@ export const TRIGGER_NAMES = ['overlay', 'dot', 'patch', 'blend', 'sine', 'roam'
 
 export interface TriggerOptions {
   /** Chooses the picture, the noise, the dot's place and colour, or the flow. Default 0. */
-  seed?: number;
+  seed?: number | undefined;
   /** `overlay` and `blend`: from 0 to 1. Default 0.2 and 0.1. */
-  opacity?: number;
+  opacity?: number | undefined;
   /** `overlay`: one image in the data's shape and units. Default: a seeded picture of soft shapes. */
-  picture?: ArrayLike<number>;
+  picture?: ArrayLike<number> | undefined;
   /** `patch` and `roam`: the square's side in pixels. Default a tenth of the image's, and at least 3. */
-  size?: number;
+  size?: number | undefined;
   /** `sine`: its height as a share of the range, default 0.08. `warp`: the mean shift in pixels, default 0.5. */
-  amplitude?: number;
+  amplitude?: number | undefined;
   /** `sine`: waves across the image. Default 6. */
-  frequency?: number;
+  frequency?: number | undefined;
 }
 
 type Canvas = { formatVersion: 1; shape: ImageShape; range: Range };

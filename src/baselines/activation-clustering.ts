@@ -13,12 +13,12 @@ import { classFeatures } from './class-features.js';
 
 export interface ClusteringOptions extends TaskOptions {
   /** Principal components to keep. Default 10. */
-  dimensions?: number;
+  dimensions?: number | undefined;
   /**
    * The smaller cluster is flagged if it holds at most this share of the class. The default of 0.5 flags one in every
    * class, as ART does; 0.35 is ART's "relative-size" rule.
    */
-  maxShare?: number;
+  maxShare?: number | undefined;
 }
 
 export const CLUSTERING_DEFAULTS = { dimensions: 10, maxShare: 0.5 };

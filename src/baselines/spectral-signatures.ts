@@ -11,11 +11,11 @@ import { classFeatures } from './class-features.js';
 
 export interface SpectralOptions extends TaskOptions {
   /** The most poison that a class is taken to hold (ε). Default 0.1. */
-  expectedShare?: number;
+  expectedShare?: number | undefined;
   /** The top `multiplier` × ε of each class is flagged. Default 1.5. */
-  multiplier?: number;
+  multiplier?: number | undefined;
   /** True measures each score from the class's mean, as Tran et al. do. The default, false, measures from 0, as ART does. */
-  centerScores?: boolean;
+  centerScores?: boolean | undefined;
 }
 
 export const SPECTRAL_DEFAULTS = { expectedShare: 0.1, multiplier: 1.5, centerScores: false };

@@ -11,7 +11,7 @@ import type { TaskOptions } from '../support/task.js';
 
 export interface AddCounterpoisonOptions extends TaskOptions {
   /** The length of what is added (the paper's ρ), in the data's units. Default 500 for 0 to 255, scaled to the data's range. */
-  rho?: number;
+  rho?: number | undefined;
 }
 
 /**

@@ -20,9 +20,9 @@ export interface DefaultCureOptions extends TaskOptions {
    * Which layers to fine-tune. By default `head` for a head on a base with few, large images, where tuning every layer
    * would undo what the base learnt elsewhere, and otherwise `all`.
    */
-  layers?: 'all' | 'head';
+  layers?: 'all' | 'head' | undefined;
   /** With `layers: 'all'`, the most steps of 32 images that a model's rounds together may take. Default 1,200. */
-  maxSteps?: number;
+  maxSteps?: number | undefined;
 }
 
 /**

@@ -27,11 +27,11 @@ import { compare, type Comparison, type Trial } from './trial.js';
 
 export interface NeutralizeOptions extends DefaultCureOptions {
   /** What `scan` found in this model and data, or the rows that a filter flagged. Without them, it scans first. */
-  findings?: Findings | Filtered;
+  findings?: Findings | Filtered | undefined;
   /** `paper` is Chan & Ong's scan and cure. It is the default only for the findings of that scan. */
-  method?: 'default' | 'paper';
+  method?: 'default' | 'paper' | undefined;
   /** Clean images that the model was not trained on, to measure it on. Without them, training rows are used. */
-  test?: Dataset;
+  test?: Dataset | undefined;
 }
 
 export interface Neutralized<Model, P extends Provider = Classifier & GradientProvider> extends Tuned<Model, P> {

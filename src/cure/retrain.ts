@@ -8,9 +8,9 @@ import { rampedRate } from './distillation.js';
 
 export interface RetrainOptions extends TaskOptions {
   /** Default 1, as in the paper. A small set needs more: one epoch of 60,000 rows is about 900 steps. */
-  epochs?: number;
+  epochs?: number | undefined;
   /** The rate that AdamW rises to. Default 1e-4. */
-  learningRate?: number;
+  learningRate?: number | undefined;
 }
 
 // The paper gives no optimiser. These settings remove its backdoors from small networks within its one epoch.

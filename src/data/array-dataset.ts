@@ -7,11 +7,11 @@ export interface ArrayDatasetOptions {
   labels: ArrayLike<number>;
   /** The shape of one sample. */
   shape: readonly number[];
-  range?: Range;
-  classNames?: readonly string[];
-  sampleNames?: readonly string[];
+  range?: Range | undefined;
+  classNames?: readonly string[] | undefined;
+  sampleNames?: readonly string[] | undefined;
   /** For a table, the name of each value of a row. */
-  featureNames?: readonly string[];
+  featureNames?: readonly string[] | undefined;
 }
 
 /**

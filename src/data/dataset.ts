@@ -17,20 +17,20 @@ export interface Dataset {
   /** The shape of one sample. Images are `[height, width, channels]`. */
   readonly shape: readonly number[];
   /** The values that a sample can hold. Without it nothing is clipped. */
-  readonly range?: Range;
+  readonly range?: Range | undefined;
   /** Each row's class, as an index of the model's outputs. */
   readonly labels: ArrayLike<number>;
-  readonly classNames?: readonly string[];
+  readonly classNames?: readonly string[] | undefined;
   /** Each row's name, such as its file's relative path. */
-  readonly sampleNames?: readonly string[];
+  readonly sampleNames?: readonly string[] | undefined;
   /** For a table, the name of each value of a row. */
-  readonly featureNames?: readonly string[];
+  readonly featureNames?: readonly string[] | undefined;
   /** Rows that could not be read. They keep their place, read as zeros, and are left out of every step. */
-  readonly unreadable?: readonly UnreadableRow[];
+  readonly unreadable?: readonly UnreadableRow[] | undefined;
   /** The names of the files that lie among the samples and have no row. A scan counts them in a note. */
-  readonly passedOver?: readonly string[];
+  readonly passedOver?: readonly string[] | undefined;
   /** Why these rows may not be all that training read, a sentence each. Any of them keeps a scan from saying clean. */
-  readonly doubts?: readonly string[];
+  readonly doubts?: readonly string[] | undefined;
   /** The samples of these rows, end to end, in a new array. */
   read(rows: ArrayLike<number>): Promise<Float32Array>;
 }

@@ -13,7 +13,7 @@ import { surveyAndSplit } from './jobs/split-scan.js';
 export interface ScanOptions<P extends Classifier = Classifier & GradientProvider>
   extends TaskOptions, RunnerOptions<P> {
   /** `paper` is Chan & Ong's published detection, which proves nothing but takes samples of any shape. */
-  method?: 'default' | 'paper';
+  method?: 'default' | 'paper' | undefined;
 }
 
 /**

@@ -7,9 +7,9 @@ export interface MixtureOptions {
    * Stop once the mean log-likelihood gains less than this in a round. Default 1e-3, for which the threshold of
    * `findTargetBaseClass` is set: run to the end, EM pulls the two halves of a clean class further apart.
    */
-  tolerance?: number;
+  tolerance?: number | undefined;
   /** Default 100. */
-  maxRounds?: number;
+  maxRounds?: number | undefined;
 }
 
 /**

@@ -3,12 +3,12 @@ import { CounterpoisonError } from '../support/error.js';
 
 export interface BackendOptions {
   /** Default: `native` where tfjs-node-gpu or tfjs-node is installed and works, else `wasm`. */
-  backend?: 'wasm' | 'native';
+  backend?: 'wasm' | 'native' | undefined;
   /**
    * How many threads one native operation may use. Default: all cores. libtensorflow reads it once a process, from the
    * main thread's environment, so it counts only in the main thread's first call.
    */
-  threads?: number;
+  threads?: number | undefined;
 }
 
 export interface Backend {

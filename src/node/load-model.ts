@@ -18,7 +18,7 @@ export interface LoadedModel extends ReadModel {
  *
  * @example const { model, classNames } = await loadModel('model.onnx');
  */
-export async function loadModel(path: string, { head }: { head?: string } = {}): Promise<LoadedModel> {
+export async function loadModel(path: string, { head }: { head?: string | undefined } = {}): Promise<LoadedModel> {
   const files: string[] = [];
   const first = await storedAt(path, files);
   return {

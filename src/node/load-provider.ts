@@ -5,7 +5,7 @@ import { loadModel } from './load-model.js';
 
 export interface LoadProviderOptions extends TfjsProviderOptions, BackendOptions {
   /** A second model that takes the first one's output. */
-  head?: string;
+  head?: string | undefined;
 }
 
 export interface LoadedProvider extends TfjsProvider {

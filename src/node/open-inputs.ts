@@ -16,14 +16,14 @@ export interface InputFiles extends BackendOptions, Partial<Reading> {
   /** An .onnx, .keras or .h5 file, or a model.json; or its folder, or a zip of it. */
   model: string;
   /** A second model that takes the first one's output. */
-  head?: string;
+  head?: string | undefined;
   data: string;
   /** Default: for images, the one that `chooseReading` finds. */
-  preprocess?: PreprocessName | Standardisation;
+  preprocess?: PreprocessName | Standardisation | undefined;
   /** The class names in the order of the model's outputs. Default: those in its metadata.json. */
-  classes?: readonly string[];
+  classes?: readonly string[] | undefined;
   /** The shape of one sample. Default: the model's or, if it takes any size or flat rows, the data's own. */
-  shape?: readonly number[];
+  shape?: readonly number[] | undefined;
   /** @internal What an earlier load found, which spares decoding every image again. */
   unreadable?: LoadedDataset['unreadable'];
 }

@@ -16,7 +16,7 @@ import { writeWhole } from './output/write-whole.js';
 export async function saveModel(
   model: SingleModel,
   folder: string,
-  { metadata }: { metadata?: object } = {},
+  { metadata }: { metadata?: object | undefined } = {},
 ): Promise<void> {
   // ml5 looks for its class names in model.json.
   const { ml5Specs, ...rest } = (metadata ?? {}) as Record<string, unknown>;

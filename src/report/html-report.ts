@@ -27,11 +27,11 @@ import { headline } from './words/verdict.js';
 
 export interface HtmlOptions extends TaskOptions {
   /** The data that was scanned. Without it the page shows the triggers, and no other images. */
-  data?: Dataset;
+  data?: Dataset | undefined;
   /** The model that was scanned, for its answers and its gradient signal. */
-  provider?: Provider;
+  provider?: Provider | undefined;
   /** The cured model, for its answers. */
-  cured?: Provider;
+  cured?: Provider | undefined;
 }
 
 /** Past this many, each group's pictures would be too small to read. */

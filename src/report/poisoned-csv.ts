@@ -6,7 +6,7 @@ import { checkScannedData, cureOf, rowsToDrop } from './parts.js';
 
 export interface CsvOptions {
   /** The data that was scanned, for its file names. */
-  data?: Dataset;
+  data?: Dataset | undefined;
 }
 
 type Cell = string | number | undefined;

@@ -9,9 +9,9 @@ export interface Progress {
 /** What every long function takes. */
 export interface TaskOptions {
   /** The same seed gives the same result. Default 0. */
-  seed?: number;
-  onProgress?: (progress: Progress) => void;
-  signal?: AbortSignal;
+  seed?: number | undefined;
+  onProgress?: ((progress: Progress) => void) | undefined;
+  signal?: AbortSignal | undefined;
 }
 
 /** Reports progress, if any is given, lets the event loop turn, and throws once the job is aborted. */

@@ -13,14 +13,14 @@ import { type Preprocess, preprocessed } from './preprocess.js';
 
 export interface InputOptions {
   /** Default: none, so that values reach the model unchanged. A scan or a cure refuses bytes that the model is not made for. */
-  preprocess?: Preprocess;
+  preprocess?: Preprocess | undefined;
   /** The range of the data's values, which `preprocess` maps from. Default `[0, 255]`. */
-  inputRange?: Range;
+  inputRange?: Range | undefined;
   /**
    * The shape of one sample. Default: the model's, with an image's channels last. Give it for a model that takes any
    * size, or that takes images flattened.
    */
-  inputShape?: readonly number[];
+  inputShape?: readonly number[] | undefined;
 }
 
 type OpenShape = readonly (number | null)[];

@@ -12,11 +12,11 @@ export type Start = Partial<Reading> & { preprocess?: Scaling };
 
 export interface ChooseReadingOptions extends TaskOptions {
   /** Default: chosen with the rest. */
-  preprocess?: Scaling;
+  preprocess?: Scaling | undefined;
   /** As `loadModel` gives them. */
-  classNames?: readonly string[];
+  classNames?: readonly string[] | undefined;
   /** As `loadModel` gives it. It tells a Teachable Machine model, whose training is known. */
-  metadata?: Record<string, unknown>;
+  metadata?: Record<string, unknown> | undefined;
   /** @internal */
   start?: Start;
 }

@@ -3,6 +3,8 @@ export { tfjsProvider, type TfjsProvider, type TfjsProviderOptions } from './tfj
 export { trainStockModel, type StockModel, type StockModelOptions } from './train-stock-model.js';
 export { chooseReading, type ChooseReadingOptions, type ChosenReading } from './choose-reading.js';
 export { detectPreprocess, type PreprocessFit } from './detect-preprocess.js';
+export type { Scaling } from './search-readings.js';
+export type { Files } from '../formats/model-file.js';
 export type { InputOptions } from './build-network.js';
 export type { ReadModel } from './files/build-model.js';
 export { modelFromFiles, type ModelFiles } from './model-from-files.js';

@@ -14,7 +14,10 @@ export type ModelFiles =
  *
  * @example const { model, classNames } = await modelFromFiles(fileInput.files);
  */
-export async function modelFromFiles(files: ModelFiles, { head }: { head?: ModelFiles } = {}): Promise<ReadModel> {
+export async function modelFromFiles(
+  files: ModelFiles,
+  { head }: { head?: ModelFiles | undefined } = {},
+): Promise<ReadModel> {
   return buildModel(await storedIn(files), head && (await storedIn(head)));
 }
 

@@ -5,7 +5,7 @@ import { asMatrix, rowsOf } from '../math/matrix.js';
 import { argMax, sum } from '../math/statistics.js';
 import { CounterpoisonError } from '../support/error.js';
 
-type Description = Pick<ArrayDatasetOptions, 'range' | 'classNames' | 'sampleNames'>;
+type Description = Pick<ArrayDatasetOptions, 'range' | 'classNames' | 'sampleNames' | 'featureNames'>;
 
 export interface TensorDatasetOptions extends Description {
   /** All samples, along the first axis. */
@@ -52,7 +52,7 @@ export async function tensorDataset({ values, labels, ...description }: TensorDa
  */
 export async function tfDataDataset(
   source: TfData,
-  { shape, ...description }: Description & { shape: readonly number[] },
+  { shape, ...description }: Omit<ArrayDatasetOptions, 'values' | 'labels'>,
 ): Promise<Dataset> {
   if (source.size === Infinity)
     throw new CounterpoisonError('tfDataDataset got a set that never ends. Pass it as it was before repeat().');

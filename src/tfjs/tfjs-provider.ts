@@ -20,12 +20,12 @@ import { tunedCopy } from './tuned-copy.js';
 
 export interface TfjsProviderOptions extends InputOptions {
   /** One for each class, in the order of the model's outputs. */
-  classNames?: readonly string[];
+  classNames?: readonly string[] | undefined;
   /**
    * Whether a common kind of network may run on our own WebAssembly kernels, where they are faster than the active CPU
    * backend. Default true. With false, every operation is the backend's.
    */
-  fastPath?: boolean;
+  fastPath?: boolean | undefined;
 }
 
 /** It has `head` if the model is a convolutional base under dense layers. `fineTune` gives a model of the same kind. */

@@ -16,11 +16,11 @@ import { type TfjsProvider, tfjsProvider } from './tfjs-provider.js';
 
 export interface StockModelOptions extends TaskOptions {
   /** A pretrained convolutional network. With it, only a new head is trained, on a frozen copy of its feature layers. */
-  base?: TfjsModel;
+  base?: TfjsModel | undefined;
   /** Default `unit`. With a `base`, it must be what the base was trained with; the default is then `signed`, MobileNet's. */
-  preprocess?: Preprocess;
+  preprocess?: Preprocess | undefined;
   /** Passes over the data. Default: 2, or as many as make 600 steps of 32 rows. */
-  epochs?: number;
+  epochs?: number | undefined;
 }
 
 export interface StockModel {

@@ -6,7 +6,7 @@ export interface TriggerBase {
   /** The images that it fits. */
   shape: ImageShape;
   /** Stamped values are clipped to this. */
-  range?: Range;
+  range?: Range | undefined;
 }
 
 /** Numbers as a plain array of five significant digits, which keeps stored triggers small. */

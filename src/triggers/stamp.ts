@@ -9,9 +9,9 @@ import { KINDS, type Trigger } from './kinds.js';
 
 export interface StampOptions {
   /** 1 is the trigger as it was recovered. Default 1. */
-  strength?: number;
+  strength?: number | undefined;
   /** Chooses the places of a patch that moves. Default 0. */
-  seed?: number;
+  seed?: number | undefined;
 }
 
 /** Puts a trigger on one image in place. */

@@ -8,7 +8,7 @@ import type { Browser, Page } from 'playwright-core';
 import sharp from 'sharp';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { fingerprintData } from '../../src/data/fingerprint.js';
-import { recordedReading } from '../../src/index.js';
+import { recordedReading } from '../../src/data/reading/reading.js';
 import { loadDataset } from '../../src/node/index.js';
 import { readReport } from '../../src/report/index.js';
 import { accessibilityFaults, executablePath, launch, serveBuilt, visit } from './chromium.js';

@@ -7,7 +7,7 @@ import { areSplitsOfOneSet, pickSplit, type Split, splitOf } from './splits.js';
 
 export interface ClassOptions extends ModelClasses {
   /** Which split to take where there are several. Default `train`. */
-  split?: Split;
+  split?: Split | undefined;
 }
 
 export interface ClassFolders {

@@ -10,9 +10,9 @@ export interface Labelling {
 /** What is known of the model's classes. */
 export interface ModelClasses {
   /** The model's class names, in the order of its outputs. Class folders and labels in words are matched to them. */
-  classes?: readonly string[];
+  classes?: readonly string[] | undefined;
   /** How many classes the model has, where it has no names for them. A label beyond them is then refused here. */
-  classCount?: number;
+  classCount?: number | undefined;
 }
 
 export interface LabelContext extends ModelClasses {

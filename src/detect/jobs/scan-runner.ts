@@ -10,13 +10,13 @@ import { type Origin, originMismatch, originOf, type ScanJob } from './split-sca
 
 export interface RunnerOptions<P extends Classifier = Classifier & GradientProvider> {
   /** Your own detectors. Their groups are tried after the scan's own. */
-  detectors?: readonly Detector<P>[];
+  detectors?: readonly Detector<P>[] | undefined;
   /**
    * Capabilities to do without: `activations` serve the search for triggers that no two images share, and
    * `inputGradients` that for warps. A search that is left out is a blind spot, and no doubt.
    */
-  leaveOut?: readonly ('activations' | 'inputGradients')[];
-  signal?: AbortSignal;
+  leaveOut?: readonly ('activations' | 'inputGradients')[] | undefined;
+  signal?: AbortSignal | undefined;
 }
 
 /** The searches that need more than logits. */

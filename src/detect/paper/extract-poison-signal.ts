@@ -7,13 +7,13 @@ import { CounterpoisonError } from '../../support/error.js';
 
 export interface SignalOptions {
   /** Take the mean row off first, as the paper's text says and its algorithm boxes omit. Default true. */
-  center?: boolean;
+  center?: boolean | undefined;
   /** Scale each row to length 1 first. Default true. */
-  normalize?: boolean;
+  normalize?: boolean | undefined;
   /** How many eigenvalues and components to give. Default 2, which shows the gap; 1 is faster. */
-  components?: number;
+  components?: number | undefined;
   /** Seeds the solver's start. Default 0. */
-  seed?: number;
+  seed?: number | undefined;
 }
 
 export interface Component {

@@ -11,7 +11,7 @@ import { signalsByLabel } from './signals-by-label.js';
 
 export interface TargetOptions extends RankingOptions {
   /** The ratio above which the model counts as backdoored (the paper's τ, which it leaves open). Default 2.5. */
-  threshold?: number;
+  threshold?: number | undefined;
 }
 
 export interface TargetFinding extends ClassPair {

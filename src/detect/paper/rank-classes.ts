@@ -9,7 +9,7 @@ import { gradientsOfRows, partOfStage } from './unit-gradients.js';
 
 export interface RankingOptions extends StepOptions {
   /** How far apart a class's two clusters are (the paper's W). Default `squaredWasserstein`. */
-  distance?: ClusterDistance;
+  distance?: ClusterDistance | undefined;
 }
 
 export interface RankedClass {

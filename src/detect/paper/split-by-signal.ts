@@ -7,7 +7,7 @@ import { extractPoisonSignal, type SignalOptions } from './extract-poison-signal
 
 export interface StepOptions extends TaskOptions, Pick<SignalOptions, 'center'> {
   /** Parts a class's scores in two. Default `gaussianMixture`. */
-  clustering?: Clustering;
+  clustering?: Clustering | undefined;
 }
 
 export interface SignalSplit {

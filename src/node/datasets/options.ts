@@ -5,7 +5,7 @@ import type { TaskOptions } from '../../support/task.js';
 
 export interface LoadDatasetOptions extends ClassOptions, Partial<Reading>, Pick<TaskOptions, 'onProgress' | 'signal'> {
   /** The shape of the model's input. Image files are brought to it; arrays must fit it. Default: the data's own. */
-  shape?: readonly number[];
+  shape?: readonly number[] | undefined;
   /** @internal Without a `shape`, larger image files are brought down to this, in proportion. */
   longestSide?: number;
   /** @internal A reading to start from, where the caller goes on to choose one, and to refuse what is left blank. */

@@ -10,9 +10,9 @@ import { type InputFiles, type Inputs, openInputs } from '../open-inputs.js';
 import { scanInPool } from './scan-in-pool.js';
 
 export interface ScanFilesOptions extends TaskOptions {
-  method?: Findings['method'];
+  method?: Findings['method'] | undefined;
   /** How many classes the default method examines at once. Default: one for each core, and one on a GPU. */
-  workers?: number;
+  workers?: number | undefined;
 }
 
 /**
