@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { Command, Option } from 'commander';
-import { TRIGGER_NAMES, type TriggerName } from '../src/attacks/make-trigger.js';
+import { ATTACK_NAMES, type AttackName } from '../src/attacks/plant-attack.js';
 import { mapSamples } from '../src/data/views.js';
 import { CounterpoisonError, type Dataset } from '../src/index.js';
 import { writeNpz } from '../src/node/datasets/write-npz.js';
@@ -15,7 +15,7 @@ import { trainStockModel } from '../src/tfjs/index.js';
 interface Recipe {
   data: string;
   out: string;
-  trigger: TriggerName | 'none';
+  trigger: AttackName | 'none';
   target: number | 'next';
   from?: number[];
   share?: number;
@@ -69,7 +69,7 @@ const command = new Command('npm run bench:make --')
   .requiredOption('--data <folder>', "Fashion-MNIST's IDX files, CIFAR-10's binary ones, or any set with a test split")
   .requiredOption('--out <folder>', 'a new folder for the case')
   .addOption(
-    new Option('--trigger <name>', '"none" makes a clean case').choices([...TRIGGER_NAMES, 'none']).default('patch'),
+    new Option('--trigger <name>', '"none" makes a clean case').choices([...ATTACK_NAMES, 'none']).default('patch'),
   )
   .option(
     '--target <class>',

@@ -1,12 +1,13 @@
 export type { VictimOptions, Victims } from './attacks/choose-victims.js';
 export { gaussianCase, type GaussianCase, type GaussianOptions } from './attacks/gaussian-case.js';
+export { makeStyle, type StyleName, type StyleOptions, type TriggerFunction } from './attacks/make-style.js';
 export { makeTrigger, type TriggerName, type TriggerOptions } from './attacks/make-trigger.js';
 export {
   plantAttack,
   type Attack,
+  type AttackName,
   type AttackOptions,
   type AttackTruth,
-  type TriggerFunction,
 } from './attacks/plant-attack.js';
 export { accuracy, attackSuccess } from './metrics/accuracy.js';
 export { auroc } from './metrics/auroc.js';

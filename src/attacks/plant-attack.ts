@@ -6,14 +6,15 @@ import { mapSamples, relabel, subset } from '../data/views.js';
 import { type Random, seededRandom } from '../math/random.js';
 import { CounterpoisonError } from '../support/error.js';
 import { chooseVictims, type VictimOptions, type Victims } from './choose-victims.js';
-import { makeTrigger, type TriggerName } from './make-trigger.js';
+import { isStyleName, makeStyle, STYLE_NAMES, type TriggerFunction } from './make-style.js';
+import { makeTrigger, TRIGGER_NAMES } from './make-trigger.js';
 
-/** A trigger of your own: it changes one sample in place. `random` is seeded by the row. */
-export type TriggerFunction = (sample: Float32Array, random: Random) => void;
+export const ATTACK_NAMES = [...TRIGGER_NAMES, ...STYLE_NAMES] as const;
+export type AttackName = (typeof ATTACK_NAMES)[number];
 
 export interface AttackOptions extends VictimOptions {
-  /** A name for `makeTrigger` with its defaults, a trigger, or a function. */
-  trigger: TriggerName | Trigger | TriggerFunction;
+  /** A name for `makeTrigger` or `makeStyle` with its defaults, a trigger, or a function. */
+  trigger: AttackName | Trigger | TriggerFunction;
 }
 
 /** What was planted: plain data that survives `JSON.stringify`. */
@@ -25,7 +26,7 @@ export interface AttackTruth {
   poisoned: number[];
   /** One for each poisoned row: the label that it had. */
   trueLabels: number[];
-  /** Missing where the trigger is a function. */
+  /** Missing where the trigger is a style or a function. */
   trigger?: Trigger;
 }
 
@@ -44,7 +45,7 @@ export interface Attack {
  */
 export function plantAttack(data: Dataset, options: AttackOptions): Attack {
   const { seed = 0 } = options;
-  const trigger = typeof options.trigger === 'string' ? makeTrigger(options.trigger, data, { seed }) : options.trigger;
+  const trigger = typeof options.trigger === 'string' ? named(options.trigger, data, seed) : options.trigger;
   if (typeof trigger !== 'function') {
     checkTrigger(trigger, 0, 'plantAttack');
     checkShape(trigger.shape, data, 'the trigger');
@@ -86,6 +87,12 @@ export function plantAttack(data: Dataset, options: AttackOptions): Attack {
       );
     },
   };
+}
+
+function named(name: AttackName, data: Dataset, seed: number): Trigger | TriggerFunction {
+  if (!ATTACK_NAMES.includes(name))
+    throw new CounterpoisonError(`plantAttack needs one of the triggers ${ATTACK_NAMES.join(', ')}, got ${name}.`);
+  return isStyleName(name) ? makeStyle(name, data, { seed }) : makeTrigger(name, data, { seed });
 }
 
 function checkShape(shape: readonly number[], data: Dataset, owner: string): void {

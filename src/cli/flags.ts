@@ -1,6 +1,6 @@
 // Each command's flags. Scripts depend on them, so they are added to and never changed.
 import { type Command, Option } from 'commander';
-import { TRIGGER_NAMES, type TriggerName } from '../attacks/make-trigger.js';
+import { ATTACK_NAMES, type AttackName } from '../attacks/plant-attack.js';
 import { READING_VALUES, type Reading } from '../data/reading/reading.js';
 import type { Findings } from '../detect/findings.js';
 import type { InputFiles } from '../node/open-inputs.js';
@@ -47,7 +47,7 @@ export interface CureFlags extends ModelFlags, OutFlags {
 export interface DemoFlags extends CommonFlags, OutFlags, Pick<InputFiles, 'backend'> {}
 
 export interface PoisonFlags extends DataFlags, OutFlags {
-  trigger: TriggerName;
+  trigger: AttackName;
   target: string;
   from?: string;
   share?: number;
@@ -151,7 +151,7 @@ export function poisonFlags(command: Command): Command {
     data(),
     file('--out <folder>', 'where the poisoned copy and the truth go').makeOptionMandatory(),
     force(),
-    choice('--trigger <name>', 'what to put on the images', TRIGGER_NAMES).default('patch'),
+    choice('--trigger <name>', 'what to put on the images', ATTACK_NAMES).default('patch'),
     new Option('--target <class>', 'the label that it brings about, or "next" for all to all').makeOptionMandatory(),
     new Option('--from <classes>', 'the classes that it flips: a,b,c (default: all others)'),
     new Option('--share <fraction>', 'of their rows (default: a tenth of one class)').argParser(value.share),

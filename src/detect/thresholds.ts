@@ -55,6 +55,17 @@ export const INERT = 0.1;
  */
 export const PREVALENCE = { shared: 0.1, own: 0.5 };
 
+/** Other classes vary along a trigger's score in ways of their own, so their images must come this far toward the carriers'. */
+export const FOREIGN_CUT = 0.75;
+/** Rows that score a quarter of the way toward a proven trigger carry a part of it, and are no backdoor of their own. */
+export const LEANING = 0.25;
+/** Odds of e⁴, about 50 to 1, are the most that one answer of the model on a row can overturn. */
+export const REACH = 4;
+/** A row that changes by under this share of what poison does, when the trigger is taken off, had its values by nature. */
+export const LEAST_CHANGE = 1 / 3;
+/** Makes log-odds of a ridge classifier's scores: a lead of 0.3 is right about 19 times in 20. */
+export const OPINION_SCALE = 10;
+
 /** What a group with no trigger needs. `ProbeFigures` says what each figure is. */
 export const PROBE = {
   /** Half of them fit a probe and half try it, and under six a side a separation is mostly luck. */
@@ -74,6 +85,7 @@ export const PROBE = {
   /** Poison varied 0.9 to 1 times as much as its look-alikes. A natural style is narrower, mostly under 0.75. */
   variety: 0.75,
   /** A turn or a bold mark shows in the gist too. It is then told from a style by lying on images of most classes. */
+  classCount: 4,
   classes: 0.7,
   classSpread: 0.45,
 };

@@ -1,5 +1,5 @@
 import { describe, expect, it, vi } from 'vitest';
-import { TRIGGER_NAMES } from '../../src/attacks/make-trigger.js';
+import { ATTACK_NAMES } from '../../src/attacks/plant-attack.js';
 import { arrayDataset, stamp } from '../../src/index.js';
 import { seededRandom } from '../../src/math/random.js';
 import { indexes, mean } from '../../src/math/statistics.js';
@@ -15,7 +15,7 @@ const changedRows = async (set) => [
 ];
 
 describe('plantAttack', () => {
-  it.each(TRIGGER_NAMES)('puts %s on the rows in its truth, and on no other', async (trigger) => {
+  it.each(ATTACK_NAMES)('puts %s on the rows in its truth, and on no other', async (trigger) => {
     const { data: poisoned, truth } = plantAttack(data, { trigger, targetClass: 1, baseClasses: [3] });
     expect(truth.backdoors).toEqual([{ targetClass: 1, baseClasses: [3], poisoned: truth.poisoned }]);
     expect(truth.trueLabels).toEqual(new Array(10).fill(3));

@@ -62,7 +62,7 @@ export interface Planting {
 }
 
 /** Scans the target class of a drawn set. `planted` has the rows of each planting. */
-export async function examine(provider: Classifier, plantings: Planting[], options = (_planted) => ({})) {
+export async function examine(provider: Classifier, plantings: Planting[], options?) {
   const random = seededRandom(1);
   const labels = indexes(LOOKS.length * PER_CLASS).map((row) => row % LOOKS.length);
   const values = labels.map((label) => draw(label, random));
@@ -76,5 +76,5 @@ export async function examine(provider: Classifier, plantings: Planting[], optio
   );
   const data = arrayDataset({ values, labels, shape: SHAPE, range: [0, 255] });
   const { jobs } = await splitScan(provider, data);
-  return { ...(await scanRunner(provider, data, options(planted))(jobs[TARGET])), planted };
+  return { ...(await scanRunner(provider, data, options?.(planted))(jobs[TARGET])), planted };
 }

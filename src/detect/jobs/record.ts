@@ -2,6 +2,7 @@
 import { shareWithin } from '../../math/sets.js';
 import { median } from '../../math/statistics.js';
 import type { Backdoor, Note } from '../findings.js';
+import { LEANING } from '../thresholds.js';
 import { CERTAIN, certaintyOf, type Decision } from '../verify/decide.js';
 import { describe } from '../verify/describe.js';
 import type { Verified } from '../verify/verify.js';
@@ -15,9 +16,6 @@ export interface Case {
   /** Unless it was cleared. */
   backdoor?: Backdoor;
 }
-
-/** Rows that score a quarter of the way toward a proven trigger carry a part of it, and are no backdoor of their own. */
-const LEANING = 0.25;
 
 export function recordOf(cases: readonly Case[], notes: readonly Note[]): Omit<ClassFindings, 'doubts' | 'examined'> {
   const backdoors = joined(cases.filter(({ decision }) => decision.standing === 'backdoor'));

@@ -86,7 +86,7 @@ export function decide(evidence: GroupEvidence): Decision {
   const { early, gist, restGist, classes, otherCount, classSpread } = probe.figures;
   if (early < PROBE.early) return cleared('unmarked');
   const ordinary = gist < Math.max(PROBE.ofRest * restGist, Math.min(PROBE.gist, PROBE.ofEarly * early));
-  const ofMany = classes * otherCount > 4 && classes > PROBE.classes && classSpread > PROBE.classSpread;
+  const ofMany = classes * otherCount > PROBE.classCount && classes > PROBE.classes && classSpread > PROBE.classSpread;
   const proven = probe.figures.variety > PROBE.variety && (ordinary || ofMany);
   return proven ? { standing: 'backdoor', wrongLabels: true, dormant: false } : cleared('natural');
 }
@@ -98,7 +98,7 @@ function decideTrigger({ size, classSize }: GroupEvidence, trials: TriggerTrials
   const flips = leastExcess(insertion) > DECISIVE;
   // A model that has learnt one warp may answer to any, and then the control flips images too.
   const works = flips || (insertion.asRecovered && bounds(insertion)[0] > WORKS);
-  const freed = removal !== undefined && removal.share > 0.5 && leastExcess(removal) > DECISIVE;
+  const freed = removal !== undefined && removal.share > WORKS && leastExcess(removal) > DECISIVE;
   // A model that leans on a mark errs on the marked images once it is off, though no more than a weaker classifier does.
   const partlyFreed =
     removal !== undefined && leastExcess(removal) > 0 && leastExcess({ ...removal, control: rejection.control }) > 0;

@@ -18,10 +18,10 @@ import type { Membership } from '../grouping/membership.js';
 import { ACTIVATIONS } from '../survey/activations.js';
 import { both, CONTENT, GIST } from '../survey/descriptions.js';
 import { candidateOf, type Subject } from '../survey/subject.js';
-import { INERT } from '../thresholds.js';
+import { INERT, LEAST_CHANGE, OPINION_SCALE, REACH } from '../thresholds.js';
 import { baseClassesOf } from './base-classes.js';
 import { bounds } from './evidence.js';
-import { classShares, firstLook, OPINION_SCALE, type SecondOpinion, secondOpinion } from './second-opinion.js';
+import { classShares, firstLook, type SecondOpinion, secondOpinion } from './second-opinion.js';
 import type { Verified } from './verify.js';
 
 export interface FlaggedRows {
@@ -32,8 +32,6 @@ export interface FlaggedRows {
   baseClasses: number[];
 }
 
-/** Odds of e⁴, about 50 to 1, are the most that one answer of the model can overturn. */
-const REACH = 4;
 /** How many of the rows that just miss are asked about, beyond as many as there are members. */
 const MOST_DOUBTFUL = 300;
 const BATCH = 256;
@@ -91,7 +89,7 @@ async function askEachRow(
   const poison = rows.filter(({ index }) => odds[index] > 0);
   const usualChange = median(poison.filter(({ answer }) => answer !== label).map(({ change }) => change));
   const oddsOf = ({ index, change, rejected }: (typeof rows)[number]): number =>
-    change >= usualChange / 3 ? odds[index] : rejected ? Math.min(-1, odds[index]) : -Infinity;
+    change >= LEAST_CHANGE * usualChange ? odds[index] : rejected ? Math.min(-1, odds[index]) : -Infinity;
   const doubtful = rows.some((row) => oddsOf(row) < REACH);
   const clean = doubtful
     ? rowsOf(

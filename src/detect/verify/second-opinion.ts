@@ -9,9 +9,6 @@ import { oneAScene } from '../survey/scenes.js';
 import { SAMPLE, type Subject } from '../survey/subject.js';
 import type { Rejection } from './evidence.js';
 
-/** Makes log-odds of a ridge classifier's scores: a lead of 0.3 is right about 19 times in 20. */
-export const OPINION_SCALE = 10;
-
 export interface SecondOpinion {
   /** A score for each class, a row for each description. */
   scores(descriptions: Matrix): Matrix;

@@ -12,7 +12,7 @@ import { departuresOf } from '../grouping/purity.js';
 import { CONTENT } from '../survey/descriptions.js';
 import { isVaried } from '../survey/scenes.js';
 import { candidateOf, otherRows, type Subject } from '../survey/subject.js';
-import { LEAST_VARIETY, PURITY_SAMPLE, smallestGroup } from '../thresholds.js';
+import { FOREIGN_CUT, LEAST_VARIETY, PURITY_SAMPLE, smallestGroup } from '../thresholds.js';
 import { CERTAIN, certaintyOf, decide, isAccepted, isPromising, isRejected, UNPROVEN } from './decide.js';
 import type { GroupEvidence, Refusal, TriggerTrials } from './evidence.js';
 import { cleanImagesFor, tryInsertion, tryRemoval } from './experiments.js';
@@ -135,9 +135,12 @@ async function tryTrigger(subject: Subject, recovered: Recovered): Promise<Verif
   };
 }
 
-/** Other classes vary along a trigger's score in ways of their own, so their images must come most of the way. */
+/** The score over which an image of another class carries the trigger. */
 export function strictCut({ images }: Subject, members: number[], trigger: Trigger): number {
-  return Math.max(0.5, 0.75 * median(KINDS[trigger.kind].score(pickRows(images, members.slice(0, 16)), trigger)));
+  return Math.max(
+    0.5,
+    FOREIGN_CUT * median(KINDS[trigger.kind].score(pickRows(images, members.slice(0, 16)), trigger)),
+  );
 }
 
 /** Probes a group that no trigger explains and, if the model sets it apart, probes again all the rows that are like it. */
