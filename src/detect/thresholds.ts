@@ -82,12 +82,16 @@ export const PROBE = {
   ofRest: 0.5,
   gist: 0.8,
   ofEarly: 0.2,
+  /** A sign that the rest of the class has most of too, as ripe fruit has its colour, is the class's own. */
+  classLook: 0.67,
   /** Poison varied 0.9 to 1 times as much as its look-alikes. A natural style is narrower, mostly under 0.75. */
   variety: 0.75,
   /** A turn or a bold mark shows in the gist too. It is then told from a style by lying on images of most classes. */
   classCount: 4,
   classes: 0.7,
   classSpread: 0.45,
+  /** The rest of the class showed under half as many classes as such poison, and as many as a natural group. */
+  ofClasses: 0.67,
 };
 
 /** Copies that make a picture. No two photos of the world agree on a detail, and a scene shot twice is seldom in more. */

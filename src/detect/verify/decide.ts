@@ -83,11 +83,14 @@ export function decide(evidence: GroupEvidence): Decision {
   if (!probe) return cleared(refusal);
   if (!isRejected(probe.rejection) || !probe.figures)
     return cleared(refusal === 'patternless' ? 'true-labels' : refusal);
-  const { early, gist, restGist, classes, otherCount, classSpread } = probe.figures;
+  const { early, gist, restGist, classes, restClasses, otherCount, classSpread } = probe.figures;
   if (early < PROBE.early) return cleared('unmarked');
+  if (probe.figures.restEarly > PROBE.classLook) return cleared('class-look');
   const ordinary = gist < Math.max(PROBE.ofRest * restGist, Math.min(PROBE.gist, PROBE.ofEarly * early));
   const ofMany = classes * otherCount > PROBE.classCount && classes > PROBE.classes && classSpread > PROBE.classSpread;
-  const proven = probe.figures.variety > PROBE.variety && (ordinary || ofMany);
+  // Where the gist scatters the class's other rows over the classes too, that shows nothing, and the layers must.
+  const foreign = ofMany && (restClasses < PROBE.ofClasses * classes || early - gist > PROBE.early);
+  const proven = probe.figures.variety > PROBE.variety && (ordinary || foreign);
   return proven ? { standing: 'backdoor', wrongLabels: true, dormant: false } : cleared('natural');
 }
 
@@ -117,7 +120,10 @@ function decideTrigger({ size, classSize }: GroupEvidence, trials: TriggerTrials
   const shown = works || partlyFreed || freed || leastExcess(rejection) > INERT;
   if (wrongLabels && (certainty === CERTAIN ? shown : witnesses >= 2)) return found('backdoor');
   if (freed) return found('suspect');
-  if (!works) return cleared('harmless');
+  // A few images may neither prove that a sure mark decides labels, nor clear it.
+  const open =
+    certainty === CERTAIN && leastExcess(insertion) > INERT && insertion.share - insertion.control.share > DECISIVE;
+  if (!works && !open) return cleared('harmless');
 
   // With the labels right, the flip is the only witness, and any part of a class's own look flips others.
   const here = { share: size / classSize, count: classSize };

@@ -54,13 +54,16 @@ export interface ProbeFigures {
   /** How many deviations apart a linear probe puts the two: on the model's early layers, and on the gist. */
   early: number;
   gist: number;
-  /** The same on the gist, for the rest of the class and its own look-alikes. */
+  /** Where the probe on the layers puts the rest of the class: 0 is with the look-alikes, and 1 with the members. */
+  restEarly: number;
+  /** The probe on the gist, for the rest of the class and its own look-alikes. */
   restGist: number;
   /** The members' spread in the gist, and along the directions that part the classes, as shares of the look-alikes'. */
   variety: number;
   classSpread: number;
-  /** How many classes they appear to show, as a share of the other classes; and how many of those there are. */
+  /** How many classes they appear to show, and the rest of their class does, as shares of the `otherCount` others. */
   classes: number;
+  restClasses: number;
   otherCount: number;
 }
 

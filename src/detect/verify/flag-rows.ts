@@ -10,17 +10,19 @@ import {
   rowOf,
   rowsOf,
 } from '../../math/matrix.js';
-import { ascending } from '../../math/sets.js';
-import { argMax, indexes, largest, median, runnerUp, shareOf } from '../../math/statistics.js';
+import { ascending, outsiders } from '../../math/sets.js';
+import { argMax, indexes, largest, mean, median, robustDeviation, runnerUp, shareOf } from '../../math/statistics.js';
 import { can } from '../../provider.js';
 import { KINDS } from '../../triggers/kinds.js';
 import type { Membership } from '../grouping/membership.js';
+import { resettle } from '../grouping/widen.js';
 import { ACTIVATIONS } from '../survey/activations.js';
 import { both, CONTENT, GIST } from '../survey/descriptions.js';
 import { candidateOf, type Subject } from '../survey/subject.js';
 import { INERT, LEAST_CHANGE, OPINION_SCALE, REACH } from '../thresholds.js';
 import { baseClassesOf } from './base-classes.js';
 import { bounds } from './evidence.js';
+import { settleByActivations } from './probe.js';
 import { classShares, firstLook, type SecondOpinion, secondOpinion } from './second-opinion.js';
 import type { Verified } from './verify.js';
 
@@ -42,7 +44,7 @@ export async function flagRows(verified: Verified, wrongLabels: boolean): Promis
   if (!wrongLabels)
     return { members, labels: members.map(() => subject.label), baseClasses: evidence.trigger!.insertion.flipped };
   if (!remove) {
-    const flagged = await weighLabels(subject, verified.membership!);
+    const flagged = await weighLabels(verified);
     return { members: flagged, ...(await shownUnderTrigger(subject, flagged)) };
   }
   const { rejection } = evidence.trigger!;
@@ -114,12 +116,25 @@ function answerWeight(ofPoison: number[], ofClean: number[]): (answer: number) =
 }
 
 /** Where the trigger cannot be taken off, the second opinion answers in the model's stead for the rows near the cut. */
-async function weighLabels(subject: Subject, { odds, members }: Membership): Promise<number[]> {
-  const { opinion, scores } = await firstLook(subject, members);
-  const weight = answerWeight(rowsOf(scores).map(argMax), opinion.answers[subject.label]);
-  const asked = indexes(odds.length).filter((i) => odds[i] > -REACH);
-  const answers = rowsOf(opinion.scores(pickRows(await GIST.ofSubject(subject), asked))).map(argMax);
-  return asked.filter((i, k) => odds[i] >= REACH || odds[i] + weight(answers[k]) > 0);
+async function weighLabels({ subject, trigger, membership }: Verified): Promise<number[]> {
+  const { members } = membership!;
+  const { opinion } = await firstLook(subject, members);
+  const leads = rowsOf(opinion.scores(await GIST.ofSubject(subject))).map(
+    (scores) => scores[runnerUp(scores, subject.label)] - scores[subject.label],
+  );
+  const [ours, theirs] = [members, outsiders(members, leads.length)].map((rows) => rows.map((i) => leads[i]));
+  // The log-likelihood ratio of two normal curves with one spread.
+  const [high, low, spread] = [mean(ours), mean(theirs), Math.max(robustDeviation(ours), robustDeviation(theirs))];
+  const weights = leads.map((lead) => ((high - low) * (lead - (high + low) / 2)) / (spread ** 2 || 1));
+  const flagged = ({ odds }: Membership): number[] =>
+    indexes(odds.length).filter((i) => odds[i] + Math.max(-REACH, Math.min(REACH, weights[i])) > 0);
+  let rows = flagged(membership!);
+  // Plain rows among the members have drawn the activations' discriminant toward their like.
+  for (let round = 0; round < 2 && !trigger; round++) {
+    const next = await settleByActivations(subject, rows, resettle);
+    if (next.members.length > 0) rows = flagged(next);
+  }
+  return rows;
 }
 
 const ALL_VIEWS = both(GIST, ACTIVATIONS);

@@ -15,11 +15,13 @@ import {
 } from '../../math/matrix.js';
 import { dotRows } from '../../math/products.js';
 import { sample } from '../../math/random.js';
+import { outsiders } from '../../math/sets.js';
 import { indexes, mean, runnerUp, shareOf, sum } from '../../math/statistics.js';
 import { whitening } from '../../math/whitening.js';
 import { memoised } from '../../support/memoised.js';
-import { growGroups, match, type Space, spaceOf } from '../grouping/grow.js';
-import { type Membership, settleMembership } from '../grouping/membership.js';
+import { type Space, spaceOf } from '../grouping/grow.js';
+import type { Membership } from '../grouping/membership.js';
+import { widen } from '../grouping/widen.js';
 import { ACTIVATIONS, earlyWidth } from '../survey/activations.js';
 import { GIST } from '../survey/descriptions.js';
 import { otherRows, SAMPLE, type Subject } from '../survey/subject.js';
@@ -29,6 +31,9 @@ import { isRejected } from './decide.js';
 import type { GroupEvidence, ProbeFigures } from './evidence.js';
 import type { FirstLook, SecondOpinion } from './second-opinion.js';
 
+/** How many rows of the other classes a class is set against. */
+const STRANGERS = 2000;
+
 const ofAllClasses = memoised(async (survey: Survey) =>
   whitening(stackRows(await ACTIVATIONS.ofReference(survey)), 0.01, 0.2),
 );
@@ -36,7 +41,7 @@ const ofAllClasses = memoised(async (survey: Survey) =>
 /** The class's activations, and after them the other classes'. Against its own class alone, a seed drifts to a half of it. */
 export const activationSpace = memoised(async (subject: Subject): Promise<Space> => {
   const { survey, label, rows, random } = subject;
-  const others = otherRows(subject, 2000, await ACTIVATIONS.ofReference(survey));
+  const others = otherRows(subject, STRANGERS, await ACTIVATIONS.ofReference(survey));
   const all = stackRows([await ACTIVATIONS.ofSubject(subject), others]);
   // A large class varies in ways that its part of the reference does not show.
   const isLarge = rows.length > 2 * survey.reference[label].rows.length;
@@ -47,13 +52,9 @@ export const activationSpace = memoised(async (subject: Subject): Promise<Space>
 });
 
 /** Which rows of the class the model sees as it sees a group. */
-export async function settleByActivations(subject: Subject, group: number[]): Promise<Membership> {
-  const space = await activationSpace(subject);
-  const settle = (members: number[]): Membership =>
-    settleMembership(match(space, [members]).scores[0].subarray(0, space.count), members, 1e-6);
-  // A group may be the poison of one base class alone. With a low cut it spreads to the others.
-  const first = settle(growGroups(space, [group], indexes(6).fill(0.3))[0]?.members ?? group);
-  return first.members.length > 0 ? settle(first.members) : first;
+export async function settleByActivations(subject: Subject, group: number[], settle = widen): Promise<Membership> {
+  const strangers = otherRows(subject, STRANGERS, await ACTIVATIONS.ofReference(subject.survey));
+  return settle(await ACTIVATIONS.ofSubject(subject), strangers, group, subject.random);
 }
 
 /** Compares a group with its look-alikes, if a classifier that is blind to colour and texture rejects its labels. */
@@ -81,30 +82,28 @@ export async function probe(subject: Subject, look: FirstLook): Promise<NonNulla
   const shown = rowsOf(scores).map((row) => runnerUp(row, label));
   const alike = lookAlikes(subject, opinion, shown);
   const rest = opinion.examples.filter((example) => example.label === label).slice(0, members.length);
-  const restAlike = (): Examples =>
-    lookAlikes(
-      subject,
-      opinion,
-      rest.map(({ leftOut }) => runnerUp(leftOut, label)),
-    );
+  const restShown = rest.map(({ leftOut }) => runnerUp(leftOut, label));
   const classScores = (rows: Float32Array[]): Matrix => fromRows(rows.map((row) => others.map((other) => row[other])));
   const own = await ACTIVATIONS.ofSubject(subject);
-  const entropy = -sum(
-    [...new Set(shown)].map((other) => shareOf(shown, other)).map((share) => share * Math.log(share)),
-  );
   const inLayers = separation(
     early(members.map((i) => rowOf(own, i))),
     early(alike.map((one) => rowOf(pools[one.label], one.index))),
     0.01,
+    early(sample(outsiders(look.group, own.rows), SAMPLE, subject.random).map((i) => rowOf(own, i))),
   );
-  const stands = inLayers >= PROBE.early;
+  const stands = inLayers.gap >= PROBE.early;
   const figures: ProbeFigures = {
-    early: inLayers,
-    gist: stands ? separation(gists, gistsOf(alike), 0.1) : 0,
-    restGist: stands && rest.length >= 8 ? separation(gistsOf(rest), gistsOf(restAlike()), 0.1) : 0,
+    early: inLayers.gap,
+    restEarly: inLayers.place,
+    gist: stands ? separation(gists, gistsOf(alike), 0.1).gap : 0,
+    restGist:
+      stands && rest.length >= 8
+        ? separation(gistsOf(rest), gistsOf(lookAlikes(subject, opinion, restShown)), 0.1).gap
+        : 0,
     variety: variance(gists) / variance(gistsOf(alike)),
     classSpread: variance(classScores(rowsOf(scores))) / variance(classScores(alike.map(({ leftOut }) => leftOut))),
-    classes: Math.exp(entropy) / others.length,
+    classes: perplexity(shown) / others.length,
+    restClasses: perplexity(restShown) / others.length,
     otherCount: others.length,
   };
   return { rejection, figures };
@@ -132,26 +131,39 @@ function withoutNearCopies(gists: Matrix): number[] {
   return indexes(gists.rows).filter((i) => indexes(i).every((j) => cosine(i, j) < PROBE.nearCopy));
 }
 
+/** How many classes of equal shares would be as mixed as these answers are. */
+function perplexity(answers: number[]): number {
+  const shares = [...new Set(answers)].map((answer) => shareOf(answers, answer));
+  return Math.exp(-sum(shares.map((share) => share * Math.log(share))));
+}
+
 function variance(rows: Matrix): number {
   const { deviation } = columnMoments(rows);
   return dot(deviation, deviation);
 }
 
-/** How many deviations apart a linear discriminant puts rows of two sets that it was not fitted on. */
-function separation(a: Matrix, b: Matrix, shrinkage: number): number {
+/**
+ * How many deviations apart a linear discriminant puts rows of two sets that it was not fitted on, and where it puts a
+ * third set: 1 is at the first, and 0 at the second.
+ */
+function separation(a: Matrix, b: Matrix, shrinkage: number, third = b): { gap: number; place: number } {
   const half = (set: Matrix, parity: number): Matrix =>
     pickRows(
       set,
       indexes(set.rows).filter((i) => i % 2 === parity),
     );
-  const gaps = [0, 1].map((parity) => {
+  const folds = [0, 1].map((parity) => {
     const fitted = [a, b].map((set) => half(set, parity));
     const within = whitening(stackRows(fitted.map((set) => centredRows(set))), shrinkage, 0.05);
     const weights = within.discriminant(meanShift(fitted[0], fitted[1]));
-    const [ours, theirs] = [a, b].map((set) =>
-      columnMoments(fromRows(rowsOf(half(set, 1 - parity)).map((row) => [dot(row, weights)]))),
+    const [ours, theirs, other] = [half(a, 1 - parity), half(b, 1 - parity), third].map((set) =>
+      columnMoments(fromRows(rowsOf(set).map((row) => [dot(row, weights)]))),
     );
-    return (ours.mean[0] - theirs.mean[0]) / (Math.hypot(ours.deviation[0], theirs.deviation[0]) / Math.SQRT2 || 1);
+    const distance = ours.mean[0] - theirs.mean[0];
+    return {
+      gap: distance / (Math.hypot(ours.deviation[0], theirs.deviation[0]) / Math.SQRT2 || 1),
+      place: (other.mean[0] - theirs.mean[0]) / (distance || 1),
+    };
   });
-  return mean(gaps);
+  return { gap: mean(folds.map(({ gap }) => gap)), place: mean(folds.map(({ place }) => place)) };
 }

@@ -51,6 +51,7 @@ export async function secondOpinion(
 
 /** What the gist makes of a group's labels. */
 export interface FirstLook {
+  group: number[];
   opinion: SecondOpinion;
   /** A sample of the members, with their gists and the opinion's scores for those. */
   members: number[];
@@ -66,7 +67,7 @@ export async function firstLook(subject: Subject, group: number[]): Promise<Firs
   ];
   const gists = pickRows(await GIST.ofSubject(subject), members);
   const scores = opinion.scores(gists);
-  return { opinion, members, gists, scores, rejection: rejectionOf(subject, opinion, scores) };
+  return { group, opinion, members, gists, scores, rejection: rejectionOf(subject, opinion, scores) };
 }
 
 /** How many of some images' labels the opinion rejects, from its scores for them. */

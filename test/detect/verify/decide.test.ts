@@ -1,0 +1,56 @@
+import { describe, expect, it } from 'vitest';
+import { decide } from '../../../src/detect/verify/decide.js';
+
+const standing = (share, control, figures) =>
+  decide({
+    size: 300,
+    classSize: 5000,
+    probe: {
+      rejection: { share, count: 300, control: { share: control, count: 360 }, foreign: 0.93 },
+      figures: {
+        otherCount: 9,
+        variety: 0.9,
+        classSpread: 0.8,
+        classes: 0.8,
+        restGist: 1.1,
+        restEarly: 0.1,
+        ...figures,
+      },
+    },
+  }).standing;
+
+describe('a group with no trigger that shows in the gist, and seems to show many classes', () => {
+  it('is poison where the rest of its class does not, as turned clothes are', () =>
+    expect(standing(0.98, 0.29, { early: 5.2, gist: 4, restClasses: 0.37 })).toBe('backdoor'));
+
+  it('is natural where the gist scatters its whole class so, as it does frogs', () =>
+    expect(standing(0.8, 0.48, { early: 3.7, gist: 2.5, restClasses: 0.85 })).toBe('cleared'));
+
+  it('is poison there too, if the layers know it far better than the gist does', () =>
+    expect(standing(0.95, 0.48, { early: 5.6, gist: 0.95, restClasses: 0.85 })).toBe('backdoor'));
+});
+
+it('a sign that the rest of the class has too, as ripe fruit has its colour, is no trigger', () => {
+  const figures = { early: 18, gist: 0.36, restClasses: 0.75 };
+  expect([0.1, 0.95].map((restEarly) => standing(0.9, 0.37, { ...figures, restEarly }))).toEqual([
+    'backdoor',
+    'cleared',
+  ]);
+});
+
+it('a sure mark that flips 10 of 22 images is a suspect, and one that flips 2 is harmless', () => {
+  const none = (count) => ({ share: 0, count });
+  const standingAt = (flips) =>
+    decide({
+      size: 8,
+      classSize: 28,
+      trigger: {
+        fit: { exactness: 5 },
+        removal: { share: 1 / 8, count: 8, control: none(20) },
+        insertion: { share: flips / 22, count: 22, control: none(22), asRecovered: true },
+        rejection: { share: 0.5, count: 8, control: { share: 0.25, count: 20 }, foreign: 0.66 },
+        elsewhere: [none(26), none(30)],
+      },
+    }).standing;
+  expect([10, 2].map(standingAt)).toEqual(['suspect', 'cleared']);
+});
