@@ -4,14 +4,14 @@ import type { Constant } from '../../graph/graph.js';
 import { insist, MOST_VALUES } from '../../graph/shapes.js';
 import { blaming, refusal, TORCH_EXPORT } from '../model-file.js';
 import { Settings } from '../settings.js';
+import { CONTROLS, type Entry, tensorIn } from './control-flow.js';
 import { FixedBatch } from './fixed-batch.js';
-import type { Message } from './message.js';
 import { ARITHMETIC } from './operators/arithmetic.js';
-import { type Call, numbersIn, type Operator } from './operators/call.js';
+import { type Call, type Operator } from './operators/call.js';
 import { LAYERS } from './operators/layers.js';
 import { LAYOUT } from './operators/layout.js';
 import { Resize } from './operators/resize.js';
-import { type OnnxGraph, type OnnxNode, parseGraph } from './parse-graph.js';
+import { MOST_NODES, type OnnxGraph, type OnnxNode } from './parse-graph.js';
 import { isWhole, readTensor, type StoredTensor } from './tensors.js';
 
 export interface OnnxModel {
@@ -27,9 +27,6 @@ export const OPERATORS: ReadonlyMap<string, Operator> = new Map(
 
 const REMEDY = `Export a float model of plain operators, as with ${TORCH_EXPORT}`;
 
-/** Exporters nest a branch in a branch at most. */
-const DEEPEST_BRANCH = 8;
-
 /** The model's output for one sample. */
 export function lowerOnnx(model: OnnxModel, input: Flow): Value {
   const [{ name, shape }] = model.graph.inputs;
@@ -41,7 +38,7 @@ export function lowerOnnx(model: OnnxModel, input: Flow): Value {
       const sides = input.shape.with(0, size);
       return flowOf({ kind: 'input', inputs: [], shape: [sizeOf(sides)] }, sides);
     });
-    batch = new FixedBatch(size, lowerNodes(model, new Map([[name, whole]])));
+    batch = new FixedBatch(size, lowerNodes(model, new Map([[name, whole]])), input);
   }
   const output = lowerNodes(model, new Map([[name, input]]), batch).get(model.graph.outputs[0]);
   if (!output) throw refusal(model.path, 'no node gives its output', 'Copy or export the model again');
@@ -55,64 +52,62 @@ export function lowerNodes(
   batch?: FixedBatch,
 ): Map<string, Value> {
   const { path, graph, opset } = model;
-  const values = new Map(inputs);
-  const whole = new Set(
-    blaming(path, 'its input', REMEDY, () => graph.inputs.filter(({ type }) => isWhole(type)).map(({ name }) => name)),
-  );
-  let computed = 0;
+  const entries = new Map<string, Entry>();
+  let [steps, computed] = [0, 0];
 
-  function define(name: string, { shape, values: stored, type, bytes }: StoredTensor, trainable: boolean): void {
-    const constant: Constant = { shape, values: stored, ...(trainable && bytes && { origin: { name, moves: [] } }) };
-    values.set(name, constant);
-    if (isWhole(type)) whole.add(name);
+  function define(name: string, { shape, values, type, bytes }: StoredTensor, trainable: boolean): void {
+    const value: Constant = { shape, values, ...(trainable && bytes && { origin: { name, moves: [] } }) };
+    entries.set(name, { value, isWhole: isWhole(type) });
   }
 
-  function valueOf(name: string): Value {
-    insist(values.has(name), `reads ${name}, which no earlier node gives`);
-    return values.get(name)!;
+  function entryOf(name: string): Entry {
+    insist(entries.has(name), `reads ${name}, which no earlier node gives`);
+    return entries.get(name)!;
   }
 
-  /** Only a branch that the input's shape decides, so that every image takes the same. */
-  function branch(node: OnnxNode, depth: number): Value[] {
-    const [condition] = numbersIn(valueOf(node.inputs[0]));
-    insist(depth < DEEPEST_BRANCH, 'lies in too many branches');
-    const taken = parseGraph(node.attributes.get(condition ? 'then_branch' : 'else_branch') as Message);
-    for (const [name, tensor] of taken.tensors) define(name, readTensor(tensor, new Map()), false);
-    for (const inner of taken.nodes) lower(inner, depth + 1);
-    taken.outputs.forEach((name, i) => whole.has(name) && whole.add(node.outputs[i]));
-    return taken.outputs.map(valueOf);
+  /** An inner graph sees the names around it. */
+  function runInner(inner: OnnxGraph, given: Entry[]): Entry[] {
+    for (const [name, tensor] of inner.tensors) define(name, readTensor(tensor, new Map()), false);
+    inner.inputs.forEach(({ name }, i) => entries.set(name, given[i]));
+    inner.nodes.forEach(lower);
+    return inner.outputs.map(entryOf);
   }
 
-  function operate(node: OnnxNode): Value[] {
+  function operate(node: OnnxNode, given: (Entry | undefined)[], settings: Settings): Entry[] {
     const operator = OPERATORS.get(node.operator);
     insist(operator, node.operator.includes('.') ? 'is a custom operator' : 'is an operator that is not read');
-    const given = node.inputs.map((name) => (name ? valueOf(name) : undefined));
-    const takesWhole = node.inputs.map((name) => whole.has(name));
-    const settings = new Settings(node.attributes);
+    const [tensors, takesWhole] = [
+      given.map((entry) => entry && tensorIn(entry)),
+      given.map((entry) => !!entry?.isWhole),
+    ];
     const call: Call = { settings, opset, outputs: node.outputs.length, takesWhole, givesWhole: takesWhole[0] };
-    const run = (own: (Value | undefined)[]): Value[] => {
-      const results = [operator(own as Value[], call)].flat();
-      settings.finish();
-      return results;
-    };
-    const results = batch ? batch.lower(node, given, run) : run(given);
-    if (call.givesWhole) node.outputs.forEach((name) => whole.add(name));
+    const run = (own: (Value | undefined)[]): Value[] => [operator(own as Value[], call)].flat();
+    const results = batch ? batch.lower(node, tensors, run) : run(tensors);
     for (const result of results)
-      if (!isFlow(result) && !given.some((input) => (input as Constant)?.values === result.values))
+      if (!isFlow(result) && !tensors.some((input) => (input as Constant)?.values === result.values))
         computed += result.values.length;
     insist(computed <= MOST_VALUES, 'makes too large a constant');
-    return results;
+    return results.map((value) => ({ value, isWhole: call.givesWhole }));
   }
 
-  function lower(node: OnnxNode, depth: number): void {
+  function lower(node: OnnxNode): void {
     blaming(path, `its node ${node.name} (${node.operator})`, REMEDY, () => {
-      const results = node.operator === 'If' ? branch(node, depth) : operate(node);
+      insist(++steps <= MOST_NODES, 'is run too often');
+      const [given, settings] = [
+        node.inputs.map((name) => (name ? entryOf(name) : undefined)),
+        new Settings(node.attributes),
+      ];
+      const control = CONTROLS.get(node.operator);
+      const results = control ? [control(given as Entry[], settings, runInner)].flat() : operate(node, given, settings);
+      settings.finish();
       // A further output, such as a max-pool's indexes, is refused only where something reads it.
-      results.forEach((result, i) => values.set(node.outputs[i], result));
+      results.forEach((result, i) => entries.set(node.outputs[i], result));
     });
   }
 
+  for (const { name, type } of graph.inputs)
+    entries.set(name, { value: inputs.get(name)!, isWhole: blaming(path, 'its input', REMEDY, () => isWhole(type)) });
   for (const [name, tensor] of model.tensors) define(name, tensor, true);
-  for (const node of graph.nodes) lower(node, 0);
-  return values;
+  graph.nodes.forEach(lower);
+  return new Map([...entries].flatMap(([name, { value }]) => (Array.isArray(value) ? [] : [[name, value]])));
 }

@@ -30,7 +30,7 @@ export interface OnnxGraph {
 }
 
 /** Thirty times as many as the largest of torchvision's classifiers has. */
-const MOST_NODES = 100_000;
+export const MOST_NODES = 100_000;
 
 export const isOwnDomain = (domain: string): boolean => domain === '' || domain === 'ai.onnx';
 

@@ -120,11 +120,16 @@ export const LAYERS: Record<string, Operator> = {
   GlobalMaxPool: ([x]) => reduced(x, 'max', sideAxes(x), true),
   GlobalAveragePool: ([x]) => reduced(x, 'mean', sideAxes(x), true),
 
-  BatchNormalization([x, ...weights], { settings }) {
-    insist(!settings.get('training_mode', 0) && settings.get('spatial', 1), 'was exported in training mode');
+  BatchNormalization([x, ...weights], { settings, outputs }) {
+    settings.pass(/^spatial$/);
     const [gamma, beta, mean, variance] = weights.map((weight) => constantIn(weight));
     const [epsilon, momentum] = [settings.get('epsilon', 1e-5), settings.get('momentum', 0.9)];
-    return normalised(x, 1, { gamma, beta, mean, variance, epsilon, momentum });
+    // Before opset 14, further outputs were what said so.
+    if (!settings.get('training_mode', 0) && outputs === 1)
+      return normalised(x, 1, { gamma, beta, mean, variance, epsilon, momentum });
+    // timm standardises its kernels this way.
+    insist(!isFlow(x), 'was exported in training mode');
+    return perChannel(standardised(x, [0, ...sideAxes(x)], epsilon), gamma, beta);
   },
   LayerNormalization([x, gamma, beta], { settings, outputs }) {
     settings.pass(/^stash_type$/);

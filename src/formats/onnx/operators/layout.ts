@@ -36,7 +36,6 @@ function rowsNamed(shape: Shape, lists: Value): { rows: number[]; rest: Shape } 
 }
 
 export const LAYOUT: Record<string, Operator> = {
-  Identity: ([x]) => x,
   Shape: ([x], call) => whole(x.shape.slice(call.settings.get('start', 0), call.settings.get('end', Infinity)), call),
   Size: ([x], call) => whole(sizeOf(x.shape), call),
   Constant(_, call) {
