@@ -5,7 +5,6 @@ import { standardised } from '../../src/graph/build/norms.js';
 import { einsum } from '../../src/graph/build/products.js';
 import { constantOf, reshape, transpose } from '../../src/graph/build/value.js';
 import { convolvedBack, reduced } from '../../src/graph/build/windows.js';
-import { evenPart } from '../../src/tfjs/engine.js';
 import { ImportedModel } from '../../src/tfjs/imported-model.js';
 import { tfjsProvider } from '../../src/tfjs/index.js';
 import { expectClose, noise } from '../tfjs/support.js';
@@ -71,6 +70,8 @@ it('a transposed convolution lays its kernel down at each input', async () => {
   expect([...(await provider.logits(Float32Array.of(1, 2)))]).toEqual([10, 102, 20, 200, 0]);
 });
 
-it('a batch that does not fit is cut into even parts, of two at least', () => {
-  expect([100, 31, 5.5, 0.2].map((most) => evenPart(32, most))).toEqual([32, 16, 5, 2]);
+it("the logits of a mean of softmaxes are that mean's logarithm", async () => {
+  const lower = (y) => paired('divide', paired('add', softmax(y, 1), softmax(paired('multiply', y, 0), 1)), 2);
+  const provider = tfjsProvider(new ImportedModel({ inputShape: [2], lower }));
+  expectClose(await provider.logits(Float32Array.of(Math.log(3), 0)), [5 / 8, 3 / 8].map(Math.log));
 });

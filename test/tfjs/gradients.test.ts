@@ -4,6 +4,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { useBackend } from '../../src/node/backend.js';
 import { buildNetwork } from '../../src/tfjs/build-network.js';
 import { takesFastPath } from '../../src/tfjs/choose-engine.js';
+import { evenPart } from '../../src/tfjs/engine.js';
 import { tfjsProvider } from '../../src/tfjs/index.js';
 import { variablesOf } from '../../src/tfjs/model.js';
 import { differentiate } from '../../src/tfjs/tensors/tensor-engine.js';
@@ -83,6 +84,23 @@ describe.each(Object.entries({ ...FAST, ...GENERAL }))('%s', (name, build) => {
 
 describe('on wasm', () => {
   beforeAll(() => useBackend({ backend: 'wasm' }));
+
+  it('cuts a batch that does not fit into even parts, whose gradients add up', async () => {
+    expect([100, 31, 5.5, 0.2].map((most) => evenPart(32, most))).toEqual([32, 16, 5, 2]);
+    // The general path takes two such images at a time.
+    const model = stack(
+      [1024, 1024, 1],
+      tfl.layers.maxPooling2d({ poolSize: 128 }),
+      tfl.layers.flatten(),
+      tfl.layers.dense({ units: 3 }),
+    );
+    const inputs = new Float32Array(3 * 2 ** 20);
+    noise(3 * 1024).forEach((value, i) => (inputs[Math.floor(i * 1021)] = value));
+    const after = async (fastPath) =>
+      weightsOf((await tfjsProvider(model, { fastPath }).fineTune([{ inputs, targets, learningRate: 1 }])).model);
+    expectClose(await after(false), await after(true), 1e-3);
+  });
+
   const pooled = (values) => [
     ...tf
       .grad((x) => tf.maxPool(x, 2, 2, 'valid'))(tf.tensor(values, [1, 2, 2, 1]))

@@ -14,6 +14,17 @@ function squashes(node: Node): boolean {
   return node.kind === 'other' && ['softmax', 'sigmoid'].includes(node.name);
 }
 
+/** Whether a node is the mean of several models' probabilities: a layer, or in an imported model a sum that is scaled. */
+function isEnsemble(node: Node): boolean {
+  if (node.kind === 'other') return node.name === 'average' && node.inputs.map(beforeReshapes).every(squashes);
+  const termsOf = (sum: Node): Node[] => (sum.kind === 'sum' && !sum.activation ? sum.inputs.flatMap(termsOf) : [sum]);
+  const terms = node.kind === 'norm' ? termsOf(node.inputs[0]) : [];
+  return (
+    terms.length > 1 &&
+    terms.every((term) => (term.kind === 'softmax' ? !term.log : term.kind === 'curve' && squashes(term)))
+  );
+}
+
 /** A row of logits from a model's output: what goes into its last softmax or sigmoid, or the output as it is. */
 export function logitsOf(output: Node): Node {
   const size = sizeOf(output.shape);
@@ -24,7 +35,7 @@ export function logitsOf(output: Node): Node {
   let node = beforeReshapes(output);
   // Some models apply softmax twice, in the last dense layer and in a layer of its own.
   while (squashes(node)) node = beforeReshapes(node.inputs[0]);
-  if (node.kind === 'other' && node.name === 'average' && node.inputs.map(beforeReshapes).every(squashes))
+  if (isEnsemble(node))
     node = { kind: 'other', name: 'log', inputs: [node], shape: node.shape, apply: ([p]) => logitsOfChances(p) };
   const row: Node = node.shape.length === 1 ? node : { kind: 'sum', inputs: [node], shape: [size] };
   // softmax(−z/2, z/2) = (1 − sigmoid z, sigmoid z).
