@@ -14,12 +14,15 @@ export type { Cure, CureReport, Estimate, Measures } from './cure/cure-report.js
 export { neutralize, type Neutralized, type NeutralizeOptions } from './cure/neutralize.js';
 export type { Filtered } from './cure/findings-of-split.js';
 export { retrain, type RetrainOptions } from './cure/retrain.js';
+export { reviewed } from './cure/review.js';
 export type {
   Backdoor,
   ClassStanding,
+  Decision,
   Dismissed,
   Evidence,
   Findings,
+  Guard,
   Note,
   ScoreSpread,
   Verdict,
@@ -70,7 +73,7 @@ export { proveGroup, type Proof } from './detect/prove-group.js';
 export { scan, type ScanOptions } from './detect/scan.js';
 export type { ScanResult } from './detect/jobs/scan-result.js';
 export { scanRunner, type RunnerOptions } from './detect/jobs/scan-runner.js';
-export { screen, type Screening } from './detect/screen.js';
+export { screen, type Screening, type ScreenOptions } from './detect/screen.js';
 export { splitScan, type ScanJob, type ScanPlan } from './detect/jobs/split-scan.js';
 export type { Reading } from './data/reading/reading.js';
 export type { Raster } from './data/reading/raster.js';

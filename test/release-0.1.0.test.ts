@@ -141,3 +141,12 @@ test('a truth still scores findings, and its trigger can be planted again', asyn
   const attack = plantAttack(data, { trigger: truth.trigger, targetClass, baseClasses });
   expect(await attackSuccess(provider, attack.triggered(data), targetClass)).toBeGreaterThan(0.9);
 });
+
+test('the commands screen and mend take its findings and its report', async () => {
+  const inputs = ['--findings', join(STORED, 'report.json'), '--data', join(STORED, 'train.npz'), '--json'];
+  const screened = await cli('screen', ...inputs, '--model', join(STORED, 'model'), '--backend', 'wasm');
+  expect([screened.code, JSON.parse(screened.stdout).triggered]).toEqual([1, truth.poisoned]);
+  expect(screened.stderr).toContain('only by its pixels');
+  const mended = await cli('mend', ...inputs, '--out', join(newFolder(), 'out'));
+  expect(JSON.parse(mended.stdout)).toMatchObject({ copied: true, dropped: truth.poisoned, relabelled: [] });
+});

@@ -53,17 +53,10 @@ export function scale(text: string): Range {
     : refuse('Give the stored values of black and white, such as 0..1, -1..1 or 0..4095.');
 }
 
-const PREPROCESS_NAMES: readonly string[] = [
-  'unit',
-  'signed',
-  'raw',
-  'imagenet',
-  'caffe',
-  'bgr',
-] satisfies PreprocessName[];
+export const PREPROCESS_NAMES: readonly PreprocessName[] = ['unit', 'signed', 'raw', 'imagenet', 'caffe', 'bgr'];
 
 export function preprocess(text: string): PreprocessName | Standardisation {
-  if (PREPROCESS_NAMES.includes(text)) return text as PreprocessName;
+  if (PREPROCESS_NAMES.includes(text as PreprocessName)) return text as PreprocessName;
   const [mean, deviation, ...rest] = text
     .replace(/\/bgr$/, '')
     .split('/')

@@ -42,6 +42,21 @@ export interface CureFlags extends ModelFlags, OutFlags {
   findings?: string;
   layers?: 'head' | 'all';
   mended?: string;
+  review?: string;
+}
+
+export interface ReviewFlags extends OutFlags {
+  findings: string;
+  data: string;
+}
+
+export interface MendFlags extends ReviewFlags, Pick<CommonFlags, 'json'> {
+  review?: string;
+}
+
+export interface ScreenFlags
+  extends Pick<InputFiles, 'model' | 'head' | 'data' | 'preprocess' | 'backend'>, Pick<CommonFlags, 'json'> {
+  findings: string;
 }
 
 export interface DemoFlags extends CommonFlags, OutFlags, Pick<InputFiles, 'backend'> {}
@@ -69,9 +84,20 @@ const data = (): Option => file('--data <path>', 'the training set: a file or a 
 const backend = (): Option => choice('--backend <name>', 'by default native, if it is installed', ['wasm', 'native']);
 const force = (): Option => new Option('--force', 'replace outputs that exist, but never an input');
 
+const json = (): Option => new Option('--json', 'print one JSON object, and nothing else, on standard output');
+const head = (): Option => file('--head <path>', "a second model that takes --model's output");
+const findings = (): Option =>
+  file('--findings <file>', 'what scan --json printed, or a report.json').makeOptionMandatory();
+const review = (): Option => file('--review <file>', "the CSV of a review, whose decisions win over the scan's");
+const preprocess = (otherwise: string): Option =>
+  new Option(
+    '--preprocess <how>',
+    `unit, signed, raw, imagenet, caffe, bgr or MEAN/DEVIATION (default: ${otherwise})`,
+  ).argParser(value.preprocess);
+
 const commonOptions = (): Option[] => [
   new Option('--seed <n>', 'the same seed gives the same result (default: 0)').argParser(value.wholeNumber(0)),
-  new Option('--json', 'print one JSON object, and nothing else, on standard output'),
+  json(),
 ];
 
 const dataOptions = (): Option[] => [
@@ -97,11 +123,8 @@ const readingOptions = (): Option[] => [
 ];
 
 const modelOptions = (): Option[] => [
-  file('--head <path>', "a second model that takes --model's output"),
-  new Option(
-    '--preprocess <how>',
-    'unit, signed, raw, imagenet, caffe, bgr or MEAN/DEVIATION (default: detected)',
-  ).argParser(value.preprocess),
+  head(),
+  preprocess('detected'),
   ...dataOptions(),
   new Option('--report <file.html>', 'write a page with the evidence, and the triggers beside it').argParser(
     value.pageFile,
@@ -136,8 +159,31 @@ export function cureFlags(command: Command): Command {
     file('--findings <file>', 'skip the scan: what scan --json printed, or a report.json'),
     file('--test <path>', 'clean images that the model was not trained on, to measure it on'),
     choice('--layers <which>', 'what to fine-tune (default: the head, on a pretrained base)', ['head', 'all']),
-    file('--mended <folder>', 'copy the image folder without the poison, which goes to FOLDER-dropped'),
+    file('--mended <folder>', 'also write a mended copy of the data, as mend does'),
+    review(),
     ...modelOptions(),
+  ]);
+}
+
+export function reviewFlags(command: Command): Command {
+  const out = new Option('--out <file.html>', 'the page to write').argParser(value.pageFile).default('review.html');
+  return withOptions(command, [findings(), data(), out, force()]);
+}
+
+export function mendFlags(command: Command): Command {
+  const out = file('--out <folder>', 'where the copy goes; what is dropped goes to FOLDER-dropped');
+  return withOptions(command, [findings(), data(), out.makeOptionMandatory(), review(), force(), json()]);
+}
+
+export function screenFlags(command: Command): Command {
+  return withOptions(command, [
+    findings(),
+    file('--model <path>', 'the model that was scanned').makeOptionMandatory(),
+    file('--data <path>', 'the new images: a file, a folder or an array; they need no labels').makeOptionMandatory(),
+    head(),
+    preprocess("the scan's"),
+    backend(),
+    json(),
   ]);
 }
 

@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { VERSION } from '../support/version.js';
-import { cureFlags, demoFlags, poisonFlags, scanFlags } from './flags.js';
+import { cureFlags, demoFlags, mendFlags, poisonFlags, reviewFlags, scanFlags, screenFlags } from './flags.js';
 import type { Terminal } from './terminal.js';
 
 /** The commands. Each is imported only when it runs, so that help and a wrong flag need no TensorFlow.js. */
@@ -21,6 +21,19 @@ export function createProgram(terminal: Terminal, onExit: (code: number) => void
     .description('scan, then write a copy of the model without the backdoors')
     .addHelpText('after', '\nExits 0 if no backdoor remains, 1 if one does, 3 if it cannot tell and 2 for an error.')
     .action(async (flags) => onExit(await (await import('./commands/cure.js')).cureCommand(flags, terminal)));
+
+  reviewFlags(program.command('review'))
+    .description('write a page on which to keep, drop or relabel each flagged image')
+    .action(async (flags) => onExit(await (await import('./commands/review.js')).reviewCommand(flags, terminal)));
+
+  mendFlags(program.command('mend'))
+    .description('write a copy of the data without the flagged images; it needs no model')
+    .action(async (flags) => onExit(await (await import('./commands/mend.js')).mendCommand(flags, terminal)));
+
+  screenFlags(program.command('screen'))
+    .description("say which new images carry a found backdoor's trigger")
+    .addHelpText('after', '\nExits 1 if any does, else 3 if anything went unchecked, else 0; and 2 for an error.')
+    .action(async (flags) => onExit(await (await import('./commands/screen.js')).screenCommand(flags, terminal)));
 
   demoFlags(program.command('demo'))
     .description('draw images, plant a backdoor, train a model, then find the backdoor and cure it')

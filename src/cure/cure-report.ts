@@ -59,7 +59,7 @@ export interface Cure {
   secondLook: { backdoor: number; rows: number[] }[];
   /**
    * The rows to drop before training again, ascending: the poisoned ones, the cover rows and those of the second look.
-   * `label` is the class that a row shows, where that is not its own. Only reports of 0.1.0 say `relabel`.
+   * `label` is the class that a row shows, where that is not its own. Only a review, and reports of 0.1.0, say `relabel`.
    */
   mend: { row: number; action: 'relabel' | 'drop'; label?: number }[];
   settings: Record<string, string | number | boolean>;

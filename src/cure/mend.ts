@@ -1,11 +1,13 @@
 import type { Dataset } from '../data/dataset.js';
 import { predict } from '../data/run-model.js';
-import { subset } from '../data/views.js';
-import type { Backdoor } from '../detect/findings.js';
+import { relabel, subset } from '../data/views.js';
+import type { Backdoor, Decision, Findings } from '../detect/findings.js';
 import { indexes } from '../math/statistics.js';
 import type { Classifier } from '../provider.js';
 import type { TaskOptions } from '../support/task.js';
-import type { Cure } from './cure-report.js';
+import type { Cure, CureReport } from './cure-report.js';
+
+export type MendStep = Cure['mend'][number];
 
 /**
  * The rows to drop before training again: all that carry a trigger. Under any label, also the true one, the next model
@@ -20,6 +22,22 @@ export function mendList(backdoors: readonly Backdoor[], missed: readonly number
       steps.set(row, { row, action: 'drop', ...(label !== targetClass && { label }) });
     });
   return [...steps.values()].sort((a, b) => a.row - b.row);
+}
+
+/** What to do before training again, ascending. A cure knows best what a row shows, and a review what becomes of it. */
+export function mendSteps(report: Findings | CureReport, suspects: readonly Backdoor[] = []): MendStep[] {
+  // Release 0.1.0 would relabel them.
+  const cured = 'cure' in report ? report.cure.mend.map((step) => ({ ...step, action: 'drop' as const })) : [];
+  return withReview([...mendList([...suspects, ...report.backdoors]), ...cured], report.review);
+}
+
+/** One step a row, ascending, as a review has decided. Of two steps for a row the later counts. */
+export function withReview(steps: readonly MendStep[], review: readonly Decision[] = []): MendStep[] {
+  const byRow = new Map(steps.map((step) => [step.row, step]));
+  for (const { row, action, label } of review)
+    if (action === 'keep') byRow.delete(row);
+    else byRow.set(row, action === 'drop' ? { ...byRow.get(row), row, action } : { row, action, label });
+  return [...byRow.values()].sort((a, b) => a.row - b.row);
 }
 
 /** The backdoors, with the cured model's answer for each row that the scan could not part from its trigger. */
@@ -40,11 +58,16 @@ export async function withCuredLabels(
   return result;
 }
 
-/** A lazy view of the data without the listed rows. */
-export function mendedView(data: Dataset, mend: Cure['mend']): Dataset {
-  const dropped = new Set(mend.map(({ row }) => row));
+/** A lazy view of the data with these steps taken. */
+export function mendedView(data: Dataset, mend: readonly MendStep[]): Dataset {
+  const dropped = new Set(mend.flatMap(({ row, action }) => (action === 'drop' ? row : [])));
+  const moved = mend.filter(({ action }) => action === 'relabel');
   return subset(
-    data,
+    relabel(
+      data,
+      moved.map(({ row }) => row),
+      moved.map(({ label }) => label!),
+    ),
     indexes(data.length).filter((row) => !dropped.has(row)),
   );
 }

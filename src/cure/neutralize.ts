@@ -18,7 +18,7 @@ import { checkFindings } from './check-findings.js';
 import type { Cure, CureReport } from './cure-report.js';
 import { defaultCure, type DefaultCureOptions, orDispose } from './default-cure.js';
 import { type Filtered, findingsOfSplit, isFiltered } from './findings-of-split.js';
-import { mendedView, mendList } from './mend.js';
+import { mendedView, mendList, withReview } from './mend.js';
 import { paperCure } from './paper-cure.js';
 import { type Plan, planCure, trainingTrial } from './plan.js';
 import { openQuestions } from './statements.js';
@@ -83,11 +83,12 @@ export async function neutralize<Model>(
       : method === 'paper'
         ? await publishedCure(provider, findings, plan, options)
         : await defaultCure(provider, findings, plan, options);
+  const mend = withReview(cure.mend, findings.review);
   return {
-    report: { ...findings, cure },
+    report: { ...findings, cure: { ...cure, mend } },
     model: tuned.model,
     provider: tuned.provider,
-    data: mendedView(data, cure.mend),
+    data: mendedView(data, mend),
     dispose: () => tuned.dispose(),
   };
 }

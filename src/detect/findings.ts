@@ -25,6 +25,23 @@ export interface ScoreSpread {
   nearestUnflagged: number[];
 }
 
+/** A test for a backdoor by the scanned model's activations, for `screen`. It holds for that model alone. */
+export interface Guard {
+  formatVersion: 1;
+  /** The share of clean images that its cut is set to block, and how many clean training rows set it. */
+  wrongBlocks: number;
+  cleanRows: number;
+  /** The share of its examples of carriers that it blocks, each when it is left out. */
+  caught: number;
+  /** How many activations an image has at each depth. */
+  widths: number[];
+  /** The values of black and white. */
+  range: Range;
+  /** Linear discriminants. An image is blocked where any gives over 1. */
+  weights: number[][];
+  biases: number[];
+}
+
 export interface Backdoor {
   targetClass: number;
   /** The classes that the poisoned images show; where they keep their true labels, the classes that the trigger flips. */
@@ -37,10 +54,12 @@ export interface Backdoor {
   suggestedLabels: number[];
   /** `true-labels` is a mark on images of the target class itself, planted or accidental. */
   kind: 'wrong-labels' | 'true-labels';
-  /** The data holds the poison, but this model has not learnt it. The next training may. */
+  /** The data holds the poison, but the trigger does not work on this model. The next training may learn it. */
   dormant: boolean;
   /** Only the default method recovers one, and not for every suspect. */
   trigger?: Trigger;
+  /** Where the provider has `activations`, and they tell the carriers from clean rows. */
+  guard?: Guard;
   /** Rows of other classes that carry the trigger under their true labels. They are not poison. */
   coverRows: number[];
   evidence: Evidence;
@@ -76,6 +95,14 @@ export interface ClassStanding {
   distance?: number;
 }
 
+/** What a person decided for one row. */
+export interface Decision {
+  row: number;
+  action: 'keep' | 'drop' | 'relabel';
+  /** With `relabel`, the new one. */
+  label?: number;
+}
+
 export interface Findings {
   formatVersion: 1;
   method: 'default' | 'paper' | 'clustering' | 'spectral';
@@ -105,6 +132,8 @@ export interface Findings {
   /** `model` is of the weights, and `network` of the layers and the preprocessing, where the provider gives them. */
   fingerprints: { model?: string; network?: string; data: string };
   settings: Record<string, string | number | boolean>;
+  /** A person's decisions, from `reviewed`, ascending. They win over the scan's. */
+  review?: Decision[];
   /** The version of counterpoison that made these. */
   version: string;
 }

@@ -1,10 +1,11 @@
-import { sizeOf } from '../data/dataset.js';
+import { type ImageShape, sizeOf } from '../data/dataset.js';
+import type { Matrix } from '../math/matrix.js';
 import { argMax, indexes } from '../math/statistics.js';
 import { CounterpoisonError } from '../support/error.js';
-import type { Trigger } from '../triggers/kinds.js';
 import { checkTrigger, triggerScores } from '../triggers/stamp.js';
-import type { Findings } from './findings.js';
-import { screenedImages } from './screened-images.js';
+import type { Backdoor, Findings } from './findings.js';
+import { guardScores } from './guard/guard-scores.js';
+import { screenedActivations, screenedImages } from './screened-images.js';
 
 /** What `screen` says of one input. */
 export interface Screening {
@@ -17,27 +18,83 @@ export interface Screening {
   score: number;
 }
 
+export interface ScreenOptions {
+  /**
+   * What the scanned model's `provider.activations` gives for these inputs. With them a trigger is known also after a
+   * camera or an upload. A backdoor with no trigger needs them.
+   */
+  activations?: readonly ArrayLike<number>[];
+}
+
+type Screened = Pick<Findings, 'backdoors' | 'data'> & Partial<Findings>;
+
 const CUT = 0.5;
 
 /**
  * Says whether new images, end to end and in the units of the scanned data, carry the trigger of a backdoor or a suspect.
- * It needs neither the model nor the training set. It throws rather than pass an image unchecked: where the images
- * plainly have another range or shape, and where the findings hold a doubt or a group with no trigger.
+ * It throws rather than pass an image unchecked: where the images plainly have another range or shape, and where the
+ * findings hold a doubt or a group that it cannot test.
  *
- * @example if (screen(findings, pixels)[0].triggered) refuse();
+ * @example if (screen(findings, pixels, { activations: await provider.activations(pixels) })[0].triggered) refuse();
  */
 export function screen(
-  findings: Pick<Findings, 'backdoors' | 'data'> & Partial<Findings>,
+  findings: Screened,
   inputs: ArrayLike<number>,
+  { activations }: ScreenOptions = {},
 ): Screening[] {
-  const triggers = triggersOf(findings);
+  const [open] = uncheckable(findings, activations !== undefined);
+  if (open) {
+    const { backdoors } = findings;
+    const inPart = backdoors.length > 0 && backdoors.every(({ trigger, guard }) => trigger ?? (activations && guard));
+    refuse(`${open}${inPart ? ' To check for the proven backdoors alone, pass only { backdoors, data }.' : ''}`);
+  }
   const images = screenedImages(inputs, findings.data);
-  const scores = triggers.map((trigger) => triggerScores(images, trigger));
-  const proven = findings.backdoors.length;
+  return screenImages(findings, images, activations && screenedActivations(activations, images.rows));
+}
+
+/** Why an image in which no test finds a trigger may still carry one, a reason each. */
+export function uncheckable(
+  { backdoors, suspects = [], doubts = [], verdict }: Screened,
+  withActivations: boolean,
+): string[] {
+  const untested = (kind: string, groups: Backdoor[]): string[] =>
+    groups.flatMap(({ trigger, guard }, index) => {
+      if (trigger || (guard && withActivations)) return [];
+      return guard
+        ? `${kind}[${index}] has no trigger, and only the scanned model's \`activations\` show it. Pass them, or scan the model that you have.`
+        : `${kind}[${index}] has no trigger, and the scan left no test for it. Drop the flagged rows, and train again.`;
+    });
+  const open = [
+    ...doubts.map((doubt) => `the scan left a doubt: "${doubt}" Settle that, and scan again.`),
+    ...untested('backdoors', backdoors),
+    ...untested('suspects', suspects),
+  ];
+  const isEmpty = open.length + backdoors.length + suspects.length === 0 && (verdict ?? 'clean') !== 'clean';
+  return isEmpty ? [`the verdict is ${verdict}, and the findings hold no trigger. Scan again.`] : open;
+}
+
+/** `screen` by the tests that can run, for images that are known to be in the data's units. */
+export function screenImages(
+  { backdoors, suspects = [], data }: Screened,
+  images: Matrix,
+  depths?: Matrix[],
+): Screening[] {
+  const tests = [...backdoors, ...suspects].map(({ trigger, guard }) => {
+    if (trigger) checkTrigger(trigger, 0, 'screen');
+    if (trigger && sizeOf(trigger.shape) !== sizeOf(data.shape))
+      refuse(`a trigger fits [${trigger.shape.join(', ')}], and the data is [${data.shape.join(', ')}].`);
+    return [
+      ...(trigger ? [triggerScores(images, trigger)] : []),
+      ...(guard && depths && images.rows > 0
+        ? [guardScores(guard, images, depths, data.shape as unknown as ImageShape)]
+        : []),
+    ];
+  });
+  const proven = backdoors.length;
   return indexes(images.rows).map((row) => {
-    const own = scores.map((list) => list[row]);
-    if (own.some((score) => score === undefined || Number.isNaN(score)))
-      refuse(`a trigger gives image ${row} no score. The findings may be damaged: scan again`);
+    const own = tests.map((lists) => (lists.length > 0 ? Math.max(...lists.map((scores) => scores[row])) : 0));
+    if (own.some(Number.isNaN))
+      refuse(`a trigger gives image ${row} no score. The findings may be damaged: scan again.`);
     const backdoor = argMax(own.slice(0, proven));
     if (backdoor < proven && own[backdoor] > CUT) return { triggered: true, backdoor, score: own[backdoor] };
     const closest = argMax(own);
@@ -47,29 +104,5 @@ export function screen(
 }
 
 function refuse(problem: string): never {
-  throw new CounterpoisonError(`screen cannot vouch for an image, as ${problem}.`);
-}
-
-/** The backdoors' triggers, then the suspects'. */
-function triggersOf({ backdoors, suspects = [], doubts = [], verdict, data }: Parameters<typeof screen>[0]): Trigger[] {
-  const remedy =
-    backdoors.length > 0
-      ? 'Settle that and scan again or, to check for the proven backdoors alone, pass only { backdoors, data }'
-      : 'Settle that, and scan again';
-  if (doubts.length > 0) refuse(`the scan left a doubt: "${doubts[0]}" ${remedy}`);
-  const groups = [...backdoors, ...suspects];
-  if (groups.length === 0 && verdict !== undefined && verdict !== 'clean')
-    refuse(`the verdict is ${verdict}, and the findings hold no trigger. ${remedy}`);
-  return groups.map(({ trigger }, index) => {
-    const isProven = index < backdoors.length;
-    const name = isProven ? `backdoor ${index}` : `suspect ${index - backdoors.length}`;
-    if (!trigger)
-      refuse(
-        `${name} has no trigger. ${isProven ? 'Only the default method recovers them. If it found none, drop the flagged rows and train again' : remedy}`,
-      );
-    checkTrigger(trigger, 0, 'screen');
-    if (sizeOf(trigger.shape) !== sizeOf(data.shape))
-      refuse(`the trigger of ${name} fits [${trigger.shape.join(', ')}], and the data is [${data.shape.join(', ')}]`);
-    return trigger;
-  });
+  throw new CounterpoisonError(`screen cannot vouch for an image, as ${problem}`);
 }

@@ -34,15 +34,29 @@ export function screenedImages(inputs: ArrayLike<number>, data: Findings['data']
   if (!Number.isInteger(images.rows)) refuse(`${inputs.length} values, ${reshape}`);
   const bad = firstNonFinite(images.values);
   if (bad >= 0) refuse(`${images.values[bad]} in image ${Math.floor(bad / images.columns)}. Mend or drop that image`);
-  if (range) checkUnits(images, range, OVERSHOOT);
+  const extents = rowsOf(images).map(extentOf);
+  const all = extentOf(Float32Array.from(extents.flat()));
+  if (range) checkUnits(images, extents, all, range, OVERSHOOT);
   // A sample's extremes are no limits, so only a value that lies a whole span beyond them is plainly amiss.
-  else if (valuesSeen) checkUnits(images, valuesSeen, 1);
-  const layout = shape.length === 3 && otherLayout(images.values, shape as unknown as ImageShape);
+  else if (valuesSeen) checkUnits(images, extents, all, valuesSeen, 1);
+  const layout = shape.length === 3 && otherLayout(images.values, all, shape as unknown as ImageShape);
   if (layout) refuse(`values that look like ${layout}, ${reshape}`);
   return images;
 }
 
-function checkUnits(images: Matrix, [low, high]: Range, slack: number): void {
+/** The activations as a matrix a depth, with a row an image. */
+export function screenedActivations(activations: readonly ArrayLike<number>[], count: number): Matrix[] {
+  if (!Array.isArray(activations) || activations.some((depth) => !Number.isInteger(depth?.length)))
+    refuse('activations that are no list of arrays. Pass what `await provider.activations(inputs)` gives');
+  return activations.map((depth) => {
+    const values = depth instanceof Float32Array ? depth : new Float32Array(depth);
+    const bad = firstNonFinite(values);
+    if (bad >= 0) refuse(`${values[bad]} among the activations. Check the model's weights and its preprocessing`);
+    return asMatrix(values, values.length / count);
+  });
+}
+
+function checkUnits(images: Matrix, extents: Range[], all: Range, [low, high]: Range, slack: number): void {
   const span = high - low;
   const rescale = (what: string, [least, most]: Range): never =>
     refuse(
@@ -50,13 +64,12 @@ function checkUnits(images: Matrix, [low, high]: Range, slack: number): void {
     );
   const peakOf = ([least, most]: Range): number => Math.max(-least, most);
   rowsOf(images).forEach((image, row) => {
-    const extent = extentOf(image);
+    const extent = extents[row];
     const isBeyond = extent[0] < low - slack * span || extent[1] > high + slack * span;
     // A frame in the dark is as faint, but it has whole numbers.
     if (isBeyond || (peakOf(extent) <= span / SQUEEZED && !image.every(Number.isInteger)))
       rescale(`image ${row} with values`, extent);
   });
-  const all = extentOf(images.values);
   if (!(all[0] < all[1])) return;
   // Only 0 and 1 where bytes are due, or bytes where 16 bits are.
   if (peakOf(all) <= span / 255) rescale('values', all);
@@ -76,7 +89,11 @@ interface Layout {
 }
 
 /** In words, the layout that the values plainly have, if that is not the one expected. */
-function otherLayout(values: Float32Array, [height, width, channels]: ImageShape): string | undefined {
+function otherLayout(
+  values: Float32Array,
+  [least, most]: Range,
+  [height, width, channels]: ImageShape,
+): string | undefined {
   const packed = (scale: number, depth: number): Layout => ({
     name: `images of shape [${scale * height}, ${scale * width}, ${depth}]`,
     size: scale * scale * height * width * depth,
@@ -84,9 +101,8 @@ function otherLayout(values: Float32Array, [height, width, channels]: ImageShape
     down: scale * width * depth,
   });
   const fits = ({ size }: Layout): boolean => values.length % size === 0;
-  if (channels < 4 && fits(packed(1, 4)) && hasAlpha(values)) return 'RGBA images';
+  if (channels < 4 && fits(packed(1, 4)) && least < most && hasAlpha(values, most)) return 'RGBA images';
   const given = packed(1, channels);
-  const [least, most] = extentOf(values);
   const step = (lag: number): number => meanStep(values, lag, channels);
   const [across, down] = [step(given.across), step(given.down)];
   if (down <= SMOOTH * (most - least)) return undefined;
@@ -104,11 +120,10 @@ function otherLayout(values: Float32Array, [height, width, channels]: ImageShape
   return [planar, ...others].find(isTrue)?.name;
 }
 
-/** Whether every fourth value is the greatest of all, as an opaque image's alpha is, and not every value. */
-function hasAlpha(values: Float32Array): boolean {
-  const [least, most] = extentOf(values);
+/** Whether every fourth value is the greatest of all, as an opaque image's alpha is. */
+function hasAlpha(values: Float32Array, most: number): boolean {
   for (let i = 3; i < values.length; i += 4) if (values[i] !== most) return false;
-  return least < most;
+  return true;
 }
 
 function inTriples(values: Float32Array): boolean {

@@ -7,7 +7,7 @@ import { checkpoint, type TaskOptions } from '../support/task.js';
 import type { DrawnGroup } from './page/attack.js';
 import { cureSection } from './page/cure-section.js';
 import { groupSection } from './page/group-section.js';
-import { type Content, html, Markup } from './page/markup.js';
+import { type Content, html } from './page/markup.js';
 import { opening } from './page/opening.js';
 import { render } from './page/render.js';
 import {
@@ -18,8 +18,8 @@ import {
   settingsSection,
 } from './page/scope-sections.js';
 import type { Sources } from './page/sources.js';
-import { STYLE } from './page/style.js';
 import { tryTrigger } from './page/try-trigger.js';
+import { wholePage } from './page/whole-page.js';
 import { checkScannedData, cureOf, groupsOf } from './parts.js';
 import { imageShape } from '../data/picture.js';
 import { drawTrigger } from '../triggers/stamp.js';
@@ -32,6 +32,8 @@ export interface HtmlOptions extends TaskOptions {
   provider?: Provider | undefined;
   /** The cured model, for its answers. */
   cured?: Provider | undefined;
+  /** What to call the two on the page, such as their paths. */
+  names?: { model?: string | undefined; data?: string | undefined } | undefined;
 }
 
 /** Past this many, each group's pictures would be too small to read. */
@@ -56,7 +58,7 @@ export async function htmlReport(report: Findings | CureReport, options: HtmlOpt
     await checkpoint(options, { stage: 'Drawing the report', done: groups.length, total: shown.length });
   }
   const content = [
-    opening(report, groups),
+    opening(report, groups, options.names),
     cure && cureSection(cure, report.data.classNames),
     sections,
     await notesSection(report, sources),
@@ -65,7 +67,7 @@ export async function htmlReport(report: Findings | CureReport, options: HtmlOpt
     await dismissedSection(report, sources),
     settingsSection(report),
   ];
-  return render(page(headline(report), content));
+  return render(wholePage(headline(report), html`<main>${content}</main>`));
 }
 
 async function sourcesOf(report: Findings | CureReport, options: HtmlOptions): Promise<Sources | undefined> {
@@ -79,24 +81,4 @@ async function sourcesOf(report: Findings | CureReport, options: HtmlOptions): P
     );
   const shape = imageShape(data.shape);
   return shape && { ...options, report, data, shape };
-}
-
-function page(title: string, content: Content): Markup {
-  return html`<!doctype html>
-    <html lang="en">
-      <head>
-        <meta charset="utf-8" />
-        <meta name="viewport" content="width=device-width, initial-scale=1" />
-        <meta
-          http-equiv="Content-Security-Policy"
-          content="default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-        />
-        <link rel="icon" href="data:," />
-        <title>counterpoison: ${title}</title>
-        ${new Markup([`<style>${STYLE}</style>`])}
-      </head>
-      <body>
-        <main>${content}</main>
-      </body>
-    </html>`;
 }

@@ -1,6 +1,5 @@
 // Questions about a report that every form of output asks.
 import type { Cure, CureReport } from '../cure/cure-report.js';
-import { mendList } from '../cure/mend.js';
 import { type Dataset, sizeOf } from '../data/dataset.js';
 import type { Backdoor, Findings } from '../detect/findings.js';
 import { CounterpoisonError } from '../support/error.js';
@@ -28,17 +27,6 @@ export function groupsOf({ backdoors, suspects, method }: Findings): Group[] {
     ...backdoors.map((backdoor, i) => ({ backdoor, title: `${proven ? 'Backdoor' : 'Group'} ${i + 1}`, proven })),
     ...suspects.map((backdoor, i) => ({ backdoor, title: `Suspect ${i + 1}`, proven: false })),
   ];
-}
-
-/** The rows that a backdoor or a suspect names. */
-export function namedRows({ backdoors, suspects }: Findings): Set<number> {
-  return new Set([...backdoors, ...suspects].flatMap(({ poisoned, coverRows }) => [...poisoned, ...coverRows]));
-}
-
-/** The rows to drop before training again, ascending. Where there was a cure, it knows best what each shows. */
-export function rowsToDrop(report: Findings | CureReport): Cure['mend'] {
-  const steps = [...mendList(report.backdoors), ...(cureOf(report)?.mend ?? [])];
-  return [...new Map(steps.map((step) => [step.row, step])).values()].sort((a, b) => a.row - b.row);
 }
 
 /**

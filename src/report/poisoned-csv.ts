@@ -1,17 +1,17 @@
-// CSV as in RFC 4180, with OWASP's guard against cells that a spreadsheet would run as formulas.
 import type { CureReport } from '../cure/cure-report.js';
+import { type MendStep, mendSteps } from '../cure/mend.js';
 import type { Dataset } from '../data/dataset.js';
 import type { Findings } from '../detect/findings.js';
-import { checkScannedData, cureOf, rowsToDrop } from './parts.js';
+import { type Cell, csvText } from './csv.js';
+import { checkScannedData, cureOf } from './parts.js';
 
 export interface CsvOptions {
   /** The data that was scanned, for its file names. */
   data?: Dataset | undefined;
 }
 
-type Cell = string | number | undefined;
-
-const COLUMNS = ['row', 'file', 'label', 'class', 'action', 'new_label', 'new_class', 'backdoor', 'score'];
+/** What every list of rows begins with, so that any of them can be read as a review. */
+export const ROW_COLUMNS = ['row', 'file', 'label', 'class', 'action', 'new_label', 'new_class'];
 
 /**
  * The rows to drop before training again, ascending, with the class that each one shows. Suspects are not listed.
@@ -20,6 +20,10 @@ const COLUMNS = ['row', 'file', 'label', 'class', 'action', 'new_label', 'new_cl
  */
 export function poisonedCsv(report: Findings | CureReport, { data }: CsvOptions = {}): string {
   if (data) checkScannedData(report, data, 'poisonedCsv');
+  return stepsCsv(report, mendSteps(report), data);
+}
+
+export function stepsCsv(report: Findings | CureReport, steps: readonly MendStep[], data?: Dataset): string {
   const names = report.data.classNames;
   const named = (label?: number): Cell[] => [label, label === undefined ? undefined : names?.[label]];
   const sources = new Map<number, { label?: number; backdoor: number; score?: number }>();
@@ -32,22 +36,13 @@ export function poisonedCsv(report: Findings | CureReport, { data }: CsvOptions 
     poisoned.forEach((row, i) => note(row, index, targetClass, scores[i])),
   );
   // Cover rows, and those that the scan missed and the cure came upon, have no score.
-  backdoors.forEach(({ coverRows }, index) => coverRows.forEach((row) => note(row, index, data?.labels[row])));
+  backdoors.forEach(({ coverRows }, index) => coverRows.forEach((row) => note(row, index)));
   for (const { backdoor, rows } of cureOf(report)?.secondLook ?? [])
     for (const row of rows) note(row, backdoor, backdoors[backdoor].targetClass);
 
-  const lines = rowsToDrop(report).map(({ row, label: shown }): Cell[] => {
-    const { label, backdoor, score } = sources.get(row) ?? {};
-    return [row, data?.sampleNames?.[row], ...named(label), 'drop', ...named(shown), backdoor, score];
+  const lines = steps.map(({ row, action, label: shown }): Cell[] => {
+    const { label = data?.labels[row], backdoor, score } = sources.get(row) ?? {};
+    return [row, data?.sampleNames?.[row], ...named(label), action, ...named(shown), backdoor, score];
   });
-  const text = [COLUMNS, ...lines].map((cells) => `${cells.map(cellText).join(',')}\n`).join('');
-  // Excel reads UTF-8 only after a byte order mark, which simpler readers trip over: add it only where it matters.
-  return /\P{ASCII}/u.test(text) ? `\ufeff${text}` : text;
-}
-
-function cellText(cell: Cell): string {
-  if (typeof cell !== 'string') return String(cell ?? '');
-  const text = /^(\s*[=+\-@＝＋－＠]|[\t\r\n])/.test(cell) ? `'${cell}` : cell;
-  // Some locales split cells at semicolons or tabs.
-  return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  return csvText([[...ROW_COLUMNS, 'backdoor', 'score'], ...lines]);
 }

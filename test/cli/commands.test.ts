@@ -1,10 +1,12 @@
 // The demo's model and images are the input of every other command here.
 import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import sharp from 'sharp';
 import { beforeAll, expect, test } from 'vitest';
 import { isDemo } from '../../src/cli/demo/demo-folder.js';
 import { loadModel } from '../../src/node/load-model.js';
 import { tfjsProvider } from '../../src/tfjs/tfjs-provider.js';
+import { fileOf, npy, npz } from '../node/datasets/files.js';
 import { cli, contents, readJson, scratch } from './support.js';
 
 const newFolder = scratch();
@@ -42,12 +44,15 @@ test('scan exits 1, says what it detected, and writes the page, the trigger and 
   expect(readFileSync(join(out, 'r.csv'), 'utf8')).toContain(truth.files[0]);
 });
 
-test('cure --findings writes its folder and the mended images, and leaves its inputs alone', async () => {
+test('cure --findings writes its folder and the mended images as reviewed, and leaves its inputs alone', async () => {
   const before = contents(demo);
   const [out, mended] = [newFolder({ 'stale.txt': 'old' }), newFolder()];
+  const { files, backdoors } = readJson(demo, 'truth.json');
+  const [first] = backdoors[0].poisoned;
+  const review = join(newFolder({ 'r.csv': `row;action;new_class\n${first};relabel;triangle\n0;drop` }), 'r.csv');
   const { code, stdout } = await run(
     'cure',
-    ...['--findings', findingsFile, '--out', out, '--mended', mended, '--force', '--json'],
+    ...['--findings', findingsFile, '--review', review, '--out', out, '--mended', mended, '--force', '--json'],
   );
   expect(code).toBe(0);
   expect(JSON.parse(stdout)).toEqual(readJson(out, 'report.json'));
@@ -55,13 +60,61 @@ test('cure --findings writes its folder and the mended images, and leaves its in
   expect(readdirSync(out)).toEqual(['model', 'poisoned.csv', 'report.html', 'report.json', 'trigger-1.png']);
   expect(readJson(out, 'model/metadata.json')).toEqual(readJson(model, 'metadata.json'));
   expect(await fingerprint(join(out, 'model'))).not.toBe(await fingerprint(model));
-  expect(['ring', 'triangle'].map((name) => readdirSync(join(mended, name)).length)).toEqual([500, 420]);
+  expect(['ring', 'triangle'].map((name) => readdirSync(join(mended, name)).length)).toEqual([500, 421]);
+  expect(readJson(out, 'report.json').cure.mend.slice(0, 2)).toEqual([
+    { row: 0, action: 'drop' },
+    { row: first, action: 'relabel', label: backdoors[0].baseClasses[0] },
+  ]);
   expect(readdirSync(mended)).toEqual(['cross', 'ring', 'square', 'triangle']);
   expect(Object.keys(contents(`${mended}-dropped`)).sort()).toEqual([
+    'changes.csv',
+    `cross/${readdirSync(join(data, 'cross'))[0]}`,
     'left-out.txt',
-    ...readJson(demo, 'truth.json').files,
+    ...files.slice(1),
   ]);
   expect(contents(demo)).toEqual(before);
+});
+
+test('screen names the carriers among unlabelled images, also darker ones, and never passes what it has not checked', async () => {
+  const [carrier, plain] = [readJson(demo, 'truth.json').files[0], `cross/${readdirSync(join(data, 'cross'))[0]}`];
+  const folder = newFolder({ 'b/notes.txt': 'no image' });
+  const screen = (path, ...flags) => run('screen', '--findings', findingsFile, '--data', path, ...flags);
+  cpSync(join(data, plain), join(folder, 'a.png'));
+  expect(await screen(folder)).toEqual({ code: 0, stdout: 'No trigger was found on 1 image.\n', stderr: '' });
+  writeFileSync(join(folder, 'b/cut.png'), readFileSync(join(data, carrier)).subarray(0, 99));
+  expect(await screen(folder)).toMatchObject({ code: 3, stdout: expect.stringContaining('b/cut.png cannot be read') });
+  await sharp(join(data, carrier)).linear(0.8).jpeg({ quality: 50 }).toFile(join(folder, 'b/upload.jpg'));
+  const { code, stdout } = await screen(folder, '--json');
+  expect([code, JSON.parse(stdout)]).toMatchObject([
+    1,
+    { formatVersion: 1, triggered: [2], matches: [{ file: 'b/upload.jpg', backdoor: 0 }] },
+  ]);
+  expect(await screen(join(folder, 'b/upload.jpg'))).toMatchObject({ code: 1 });
+
+  const pixels = Buffer.concat(
+    await Promise.all([plain, carrier].map((name) => sharp(join(data, name)).raw().toBuffer())),
+  );
+  for (const file of [
+    fileOf('new.npy', npy('|u1', [2, 20, 20, 3], pixels)),
+    fileOf(
+      'new.npz',
+      npz({
+        arr_0: npy(
+          '<f4',
+          [2, 20, 20, 3],
+          [...pixels].map((value) => value / 255),
+        ),
+      }),
+    ),
+  ])
+    expect(JSON.parse((await screen(file, '--json')).stdout)).toMatchObject({ triggered: [1], unchecked: [] });
+
+  const doubted = newFolder({ 'f.json': JSON.stringify({ ...readJson(findingsFile), doubts: ['Too few.'] }) });
+  expect(await screen(join(folder, 'a.png'), '--findings', join(doubted, 'f.json'))).toMatchObject({ code: 3 });
+  expect(await screen(folder, '--model', join(demo, 'cured/model'))).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('another model'),
+  });
 });
 
 test('after a clean verdict the model is written with the same weights', async () => {

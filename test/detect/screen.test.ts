@@ -102,10 +102,10 @@ describe('with findings that are not settled', () => {
   });
 
   test.each([
-    [{ ...inconclusive, suspects: [bare] }, /suspect 0 has no trigger/],
+    [{ ...inconclusive, suspects: [bare] }, /suspects\[0\] has no trigger/],
     [{ ...inconclusive, doubts: ['Too few images.'] }, /Too few images/],
     [inconclusive, /verdict is inconclusive/],
-    [{ ...findings, backdoors: [backdoor, bare] }, /backdoor 1 has no trigger/],
+    [{ ...findings, backdoors: [backdoor, bare] }, /backdoors\[1\] has no trigger/],
     [{ ...findings, suspects: [bare] }, /pass only \{ backdoors, data \}/],
     [{ ...findings, doubts: ['Too few images.'] }, /pass only \{ backdoors, data \}/],
     [{ ...findings, backdoors: [{ ...backdoor, trigger: { ...backdoor.trigger!, offset: [] } }] }, /no score/],

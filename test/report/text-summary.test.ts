@@ -17,7 +17,9 @@ test('never claims more than was shown', () => {
     /^No backdoor was found\..*only if.*model's own training set/,
   );
   expect(opening(asInconclusive(findings))).toMatch(/^Inconclusive/);
-  expect(opening({ ...findings, backdoors: [{ ...findings.backdoors[0], dormant: true }] })).toMatch(/not learnt yet/);
+  expect(opening({ ...findings, backdoors: [{ ...findings.backdoors[0], dormant: true }] })).toMatch(
+    /does not work on this model, but the data still holds the poison/,
+  );
   for (const method of ['paper', 'clustering', 'spectral'] as const)
     expect(textSummary({ ...findings, method })).toMatch(/flagged 14 images[^]*not proven[^]*default scan/);
   expect(opening(withCure(findings))).toMatch(/the cure removed it/);

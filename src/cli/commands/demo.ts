@@ -20,7 +20,7 @@ import { cureExitCode, EXIT } from '../exit-codes.js';
 import type { DemoFlags } from '../flags.js';
 import { truthAsWritten } from '../output/poisoned-files.js';
 import { fillCureFolder } from '../output/report-files.js';
-import { checkTarget, type Target } from '../output/target.js';
+import { checkTarget, type Target } from '../../node/output/target.js';
 import { writeOutputs } from '../output/write-outputs.js';
 import type { Terminal } from '../terminal.js';
 
@@ -65,7 +65,8 @@ export async function demoCommand(flags: DemoFlags, terminal: Terminal): Promise
   need(cured.provider, 'logits', 'demo');
   tell(`4. Fine-tuned a copy. ${await trial(cured.provider)}`);
 
-  const page = await htmlReport(report, { ...task, data, provider, cured: cured.provider });
+  const names = { model: join(flags.out, 'model'), data: join(flags.out, 'data') };
+  const page = await htmlReport(report, { ...task, data, provider, names, cured: cured.provider });
   const metadata = { modelName: MODEL_NAME, labels: data.classNames };
   async function fill(staged: string, signal: AbortSignal): Promise<void> {
     await saveModel(model, join(staged, 'model'), { metadata });

@@ -9,9 +9,9 @@ import { triggerPng } from '../../report/index.js';
 import { CounterpoisonError } from '../../support/error.js';
 import { announceUnreadable } from '../announce.js';
 import type { PoisonFlags } from '../flags.js';
-import { checkOutputs, namedInputs } from '../output/check-outputs.js';
+import { checkOutputs, namedInputs } from '../../node/output/check-outputs.js';
 import { truthAsWritten, writeData } from '../output/poisoned-files.js';
-import type { Target } from '../output/target.js';
+import type { Target } from '../../node/output/target.js';
 import { writeOutputs } from '../output/write-outputs.js';
 import type { Terminal } from '../terminal.js';
 

@@ -8,9 +8,9 @@ import { CounterpoisonError } from '../../support/error.js';
 import { announceInputs } from '../announce.js';
 import { scanExitCode } from '../exit-codes.js';
 import type { ScanFlags } from '../flags.js';
-import { checkOutputs, namedInputs, type Reads } from '../output/check-outputs.js';
+import { checkOutputs, namedInputs, type Reads } from '../../node/output/check-outputs.js';
 import { pageOutputs, pageTargets } from '../output/report-files.js';
-import type { Target } from '../output/target.js';
+import type { Target } from '../../node/output/target.js';
 import { type Filled, writeOutputs } from '../output/write-outputs.js';
 import type { Terminal } from '../terminal.js';
 import { type Scanned, trainAndScan } from './train-and-scan.js';
@@ -29,7 +29,14 @@ export async function scanCommand(flags: ScanFlags, terminal: Terminal): Promise
 
   const outputs: Filled[] = [];
   if (report) {
-    const page = await htmlReport(findings, { data, provider, seed: flags.seed, onProgress: terminal.onProgress });
+    const names = { model, data: flags.data };
+    const page = await htmlReport(findings, {
+      data,
+      provider,
+      names,
+      seed: flags.seed,
+      onProgress: terminal.onProgress,
+    });
     outputs.push(...pageOutputs(report, page, findings, force));
   }
   if (list) outputs.push({ ...list, fill: (staged) => writeFile(staged, poisonedCsv(findings, { data })) });

@@ -12,8 +12,8 @@ import { likelyReading } from '../../tfjs/choose-reading.js';
 import { type StockModelOptions, trainStockModel } from '../../tfjs/train-stock-model.js';
 import { announceBackend, announceUnreadable } from '../announce.js';
 import type { ScanFlags } from '../flags.js';
-import { checkOutputs, namedInputs, type Reads } from '../output/check-outputs.js';
-import type { Target } from '../output/target.js';
+import { checkOutputs, namedInputs, type Reads } from '../../node/output/check-outputs.js';
+import type { Target } from '../../node/output/target.js';
 import type { Terminal } from '../terminal.js';
 
 /** What pretrained bases take. At their own size, a thousand photos from a camera would need over 100 GB. */

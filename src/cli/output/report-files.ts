@@ -7,8 +7,8 @@ import type { Findings } from '../../detect/findings.js';
 import { saveModel } from '../../node/save-model.js';
 import { poisonedCsv, triggerPng } from '../../report/index.js';
 import { isSealed, type Sealable, sealed } from './seal.js';
-import type { Target } from './target.js';
-import type { Filled } from './write-outputs.js';
+import type { Target } from '../../node/output/target.js';
+import type { Filled } from '../../node/output/write-checked.js';
 
 /** The triggers as PNG files, numbered as the report numbers the backdoors. */
 function triggerFiles({ backdoors }: Findings): { name: string; bytes: Uint8Array }[] {

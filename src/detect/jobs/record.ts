@@ -84,5 +84,7 @@ function noteOn(
 
   if (!trigger || decision.reason === 'class-look' || certaintyOf(trigger.fit, size, classSize) !== CERTAIN)
     return undefined;
-  return { kind: 'harmless-mark', message: `${these} carry the same mark. ${reason} ${trial}`, ...about };
+  // A mark that many classes share may flip images too, and that figure would read as a backdoor's.
+  const words = decision.reason === 'harmless' ? `${reason} ${trial}` : reason;
+  return { kind: 'harmless-mark', message: `${these} carry the same mark. ${words}`, ...about };
 }

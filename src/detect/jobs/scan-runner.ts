@@ -3,10 +3,11 @@ import { can, type Classifier, type GradientProvider, providerWith } from '../..
 import { CounterpoisonError } from '../../support/error.js';
 import { describeInputs } from '../describe-inputs.js';
 import { type Detector, handles, type InputKind } from '../detector.js';
+import { addGuards } from '../guard/add-guards.js';
 import { makeSurvey, type Survey } from '../survey/survey.js';
 import { scanClass } from './scan-class.js';
 import type { ScanResult } from './scan-result.js';
-import { type Origin, originMismatch, originOf, type ScanJob } from './split-scan.js';
+import { type Origin, originMismatch, originOf, rowsOfJob, type ScanJob } from './split-scan.js';
 
 export interface RunnerOptions<P extends Classifier = Classifier & GradientProvider> {
   /** Your own detectors. Their groups are tried after the scan's own. */
@@ -73,6 +74,7 @@ export function runnerFor<P extends Classifier>(
   );
   return async (job) => {
     const found = await scanClass(survey, job, extra);
-    return { formatVersion: 2, job, ...found, doubts: [...found.doubts, ...doubts] };
+    const guarded = await addGuards(survey, rowsOfJob(survey.classRows[job.label], job), found);
+    return { formatVersion: 2, job, ...found, ...guarded, doubts: [...found.doubts, ...doubts] };
   };
 }

@@ -7,7 +7,7 @@ import { gist } from '../../detect/survey/gist.js';
 import { rowsOf } from '../../math/matrix.js';
 import { sample, seededRandom } from '../../math/random.js';
 import { argMax, indexes } from '../../math/statistics.js';
-import { namedRows } from '../parts.js';
+import { namedRows } from '../../detect/named-rows.js';
 import { nameOf, quotedName } from '../words/phrases.js';
 import { type Content, html, image } from './markup.js';
 import { nameOfRow, pictureOfRow, type Sources } from './sources.js';

@@ -9,7 +9,11 @@ import { anchorOf } from './group-section.js';
 import { type Content, html, list, type Markup } from './markup.js';
 
 /** The first screen: the verdict, what was found, and what to do. Only the `shown` groups have a section. */
-export function opening(report: Findings | CureReport, shown: DrawnGroup[]): Markup {
+export function opening(
+  report: Findings | CureReport,
+  shown: DrawnGroup[],
+  names: { model?: string; data?: string } = {},
+): Markup {
   const { data, classes, doubts, backdoors, suspects } = report;
   const leftOut = backdoors.length + suspects.length - shown.length;
   const steps = nextSteps(report).map((step) =>
@@ -23,14 +27,16 @@ export function opening(report: Findings | CureReport, shown: DrawnGroup[]): Mar
             ${steps.map((step) => html`<li>${step}</li>`)}
           </ol>`
     }`;
+  const [model, set] = [names.model, names.data].map((name) => name && html` <b>${name}</b>`);
+  const subject = isDataOnly(report)
+    ? [set ? ['the data set', set] : 'a data set', ', tested by training a model on it']
+    : [model ? ['the model', model] : 'a model', ' and its training data', set];
   // More than a row of cards would push the advice off the first screen.
   const crowded = shown.length > 2;
   return html`<header class="${tone(report)}">
       <p class="quiet">
-        counterpoison’s report on
-        ${isDataOnly(report) ? 'a data set, tested by training a model on it' : 'a model and its training data'}:
-        ${counted(data.length, sampleWord(report))} in ${counted(classes.length, 'class', 'classes')}.
-        ${passedOver(report)}
+        counterpoison’s report on ${subject}: ${counted(data.length, sampleWord(report))} in
+        ${counted(classes.length, 'class', 'classes')}. ${passedOver(report)}
       </p>
       <h1>${headline(report)}</h1>
       <p>

@@ -29,6 +29,6 @@ function mostBytes(picture: Picture, side: number): number {
   return (4 / 3) * (1.001 * height * (width * picture.channels + 1) + 100);
 }
 
-function dataAddress(picture: Picture): string {
+export function dataAddress(picture: Picture): string {
   return `data:image/png;base64,${btoa(Array.from(toPng(picture), (byte) => String.fromCharCode(byte)).join(''))}`;
 }

@@ -7,7 +7,7 @@ import { sample, seededRandom } from '../../math/random.js';
 import { argMax, indexes, softmax } from '../../math/statistics.js';
 import { can, type Provider } from '../../provider.js';
 import { type Picture, toPicture } from '../../data/picture.js';
-import { namedRows } from '../parts.js';
+import { namedRows } from '../../detect/named-rows.js';
 import type { Sources } from './sources.js';
 
 export interface Answer {

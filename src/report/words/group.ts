@@ -27,5 +27,5 @@ export function extentOf(report: Findings, group: Backdoor, proven: boolean): st
     : group.kind === 'true-labels'
       ? `${counted(group.poisoned.length, `marked ${word}`)} with true labels, planted or accidental`
       : counted(group.poisoned.length, `poisoned ${word}`);
-  return group.dormant ? `${rows}; this model has not learnt it` : rows;
+  return group.dormant ? `${rows}; the trigger does not work on this model` : rows;
 }

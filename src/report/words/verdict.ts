@@ -1,6 +1,7 @@
 import type { CureReport } from '../../cure/cure-report.js';
+import { mendSteps } from '../../cure/mend.js';
 import type { Findings } from '../../detect/findings.js';
-import { cureOf, isDataOnly, rowsToDrop } from '../parts.js';
+import { cureOf, isDataOnly } from '../parts.js';
 import { counted, METHOD_NAMES, sampleWord } from './phrases.js';
 
 /** The verdict in one line. */
@@ -19,7 +20,7 @@ export function headline(report: Findings | CureReport): string {
       ? `Inconclusive: ${counted(suspects.length, 'group')} of images may be poisoned.`
       : 'Inconclusive: the scan could not rule out a backdoor.';
   if (method !== 'default') {
-    const flagged = counted(rowsToDrop(report).length, sampleWord(report));
+    const flagged = counted(mendSteps(report).length, sampleWord(report));
     const retrained = outcome && outcome !== 'not-tunable' ? ', and the model was retrained' : '';
     return `${METHOD_NAMES[method]} flagged ${flagged} as poisoned${retrained}.`;
   }
@@ -30,7 +31,7 @@ export function headline(report: Findings | CureReport): string {
   if (outcome === 'not-tunable') return `This model has ${found}, and could not be fine-tuned to remove ${them}.`;
   if (outcome) return `This model had ${found}, and may still have one after the cure.`;
   if (backdoors.every(({ dormant }) => dormant))
-    return `The training data holds ${found} that this model has not learnt yet.`;
+    return `${backdoors.length === 1 ? 'The trigger does' : 'The triggers do'} not work on this model, but the data still holds the poison.`;
   return `This model has ${found}.`;
 }
 
@@ -59,7 +60,9 @@ export function nextSteps(report: Findings | CureReport): string[] {
   const outcome = cureOf(report)?.outcome;
   const open = [
     ...(suspects.length > 0
-      ? ['Look at the suspect images: if they share a mark or have the wrong label, drop them and train again.']
+      ? [
+          'Look at the suspect images, all of them with `counterpoison review`: if they share a mark or have the wrong label, drop them and train again.',
+        ]
       : []),
     ...(doubts.length > 0 ? ['Settle what the scan could not, and scan again.'] : []),
   ];
@@ -77,21 +80,26 @@ export function nextSteps(report: Findings | CureReport): string[] {
       'Mind what the scan cannot see: the report lists it.',
     ];
 
-  const count = counted(rowsToDrop(report).length, 'marked image');
+  const count = counted(mendSteps(report).length, 'marked image');
   const mend = backdoors.every(({ kind }) => kind === 'true-labels')
     ? `Drop the ${count}, or take the mark off, before you train again`
     : `Drop the ${count} before you train again: even with true labels, they would teach the trigger`;
   const source = 'Find out where those images came from: that source may have supplied others.';
+  const copy = '`counterpoison mend` writes a copy without them, and `counterpoison review` lets you check each first.';
+  const isHarmless = isDataOnly(report) || backdoors.every(({ dormant }) => dormant);
   if (!outcome)
     return [
-      isDataOnly(report) || backdoors.every(({ dormant }) => dormant)
+      isHarmless
         ? 'Do not train on this data as it is: the next model may learn the backdoor.'
         : 'Do not deploy this model as it is. Run `counterpoison cure` to get a copy without the backdoor.',
-      `${mend}. \`scan --csv FILE\` lists them.`,
+      `${mend}. ${copy}`,
+      ...(isHarmless
+        ? []
+        : ['While this model is still in use, `counterpoison screen` tells which inputs carry the trigger.']),
       ...open,
       source,
     ];
-  const listed = `${mend}. They are listed in \`poisoned.csv\`.`;
+  const listed = `${mend}. \`poisoned.csv\` lists them, and \`counterpoison mend\` writes a copy without them.`;
   if (outcome === 'cured') return ['Use the cured model in place of the original.', listed, source];
   if (outcome === 'unknown' || outcome === 'retrained')
     return ['Do not take the cured model for clean yet.', ...open, listed];

@@ -2,7 +2,7 @@ import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { decode, encode } from 'fast-png';
 import { expect, test } from 'vitest';
-import { checkOutputs } from '../../../src/cli/output/check-outputs.js';
+import { checkOutputs } from '../../../src/node/output/check-outputs.js';
 import { pageOutputs, pageTargets } from '../../../src/cli/output/report-files.js';
 import { isSealed, sealed } from '../../../src/cli/output/seal.js';
 import { writeOutputs } from '../../../src/cli/output/write-outputs.js';

@@ -1,8 +1,8 @@
 // The one rule: no output may be or hold a file that the run reads, or be, hold or lie in another output. Nor may it lie
 // in a folder of images, where the next run would take it for data.
 import { dirname, resolve, sep } from 'node:path';
-import type { LoadedDataset } from '../../node/datasets/load-dataset.js';
-import { dependsOn, liesIn, placeFinder } from '../../node/output/places.js';
+import type { LoadedDataset } from '../datasets/load-dataset.js';
+import { dependsOn, liesIn, placeFinder } from './places.js';
 import { checkTarget, refuse, type Target } from './target.js';
 
 /** All that a run reads, as far as it is known. */
@@ -14,9 +14,9 @@ export interface Reads {
 
 /** The inputs that a command's flags name. */
 export function namedInputs(
-  flags: Partial<Record<'model' | 'head' | 'base' | 'data' | 'test' | 'findings' | 'classesFile', string>>,
+  flags: Partial<Record<'model' | 'head' | 'base' | 'data' | 'test' | 'findings' | 'review' | 'classesFile', string>>,
 ): (string | undefined)[] {
-  return [flags.model, flags.head, flags.base, flags.data, flags.test, flags.findings, flags.classesFile];
+  return [flags.model, flags.head, flags.base, flags.data, flags.test, flags.findings, flags.review, flags.classesFile];
 }
 
 /**
@@ -46,10 +46,10 @@ export function checkOutputs(targets: readonly Target[], { paths, sets = [] }: R
   targets.forEach(checkTarget);
 }
 
-/** A data folder, and the folders below it that lead to its files, as any of them may be a link to elsewhere. */
+/** A data folder or a table, and the folders below that lead to its files, as any of them may be a link to elsewhere. */
 function foldersRead(top: string, files: readonly string[]): string[] {
   const folders = new Set([top]);
-  const within = resolve(top) + sep;
+  const within = (files.includes(resolve(top)) ? dirname(resolve(top)) : resolve(top)) + sep;
   for (const file of files)
     for (let folder = dirname(file); folder.startsWith(within) && !folders.has(folder); folder = dirname(folder))
       folders.add(folder);

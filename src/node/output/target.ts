@@ -2,8 +2,8 @@
 import { accessSync, constants, mkdtempSync, readdirSync, rmdirSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { dependsOn, nearestExisting, placeFinder } from '../../node/output/places.js';
-import { STAGING_PREFIX } from '../../node/output/write-whole.js';
+import { dependsOn, nearestExisting, placeFinder } from './places.js';
+import { STAGING_PREFIX } from './write-whole.js';
 import { CounterpoisonError } from '../../support/error.js';
 
 /** A file or folder that a command will write. */
