@@ -37,7 +37,8 @@ describe.skipIf(!executablePath)('on the demo’s data', () => {
     await writeFile(join(demo, 'data/triangle/zz-notes.txt'), 'not an image');
     const site = await serveBuilt(join(ROOT, 'examples/browser'), join(folder, 'site'));
     url = site.url;
-    browser = await launch();
+    // A graphics card that is only imitated, as on a server or in a virtual machine.
+    browser = await launch({ gpu: true });
     return () => Promise.all([browser.close(), site.close(), rm(folder, { recursive: true })]);
   });
 
@@ -85,8 +86,8 @@ describe.skipIf(!executablePath)('on the demo’s data', () => {
   const loadAlike = (folder: string, { data, settings }) =>
     loadDataset(join(demo, folder), { shape: data.shape, classes: data.classNames, ...recordedReading(settings) });
 
-  async function startScan({ images = 'data', modelFile = /./, backend = 'wasm' } = {}) {
-    const visited = await visit(browser, url);
+  async function startScan({ images = 'data', modelFile = /./, backend = 'auto', classes = '', on = browser } = {}) {
+    const visited = await visit(on, url);
     const { page } = visited;
     const names = (await readdir(join(demo, 'model'))).filter((name) => modelFile.test(name));
     await page.setInputFiles(
@@ -94,6 +95,7 @@ describe.skipIf(!executablePath)('on the demo’s data', () => {
       names.map((name) => join(demo, 'model', name)),
     );
     await page.setInputFiles('[name=images]', join(demo, images));
+    await page.fill('[name=classes]', classes);
     await page.selectOption('[name=backend]', backend);
     await page.getByRole('button', { name: 'Scan' }).click();
     return visited;
@@ -107,6 +109,7 @@ describe.skipIf(!executablePath)('on the demo’s data', () => {
   test('the example can be cancelled, then finds the disguised backdoor on wasm, and sends nothing', async () => {
     const { page, errors, requests } = await startScan();
     await page.waitForSelector('progress[value]');
+    expect(await page.innerText('[role=status]')).toMatch(/, on WebAssembly$/);
     const [worker] = page.workers();
     await Promise.all([worker.waitForEvent('close'), page.getByRole('button', { name: 'Cancel' }).click()]);
     expect(await page.innerText('[role=status]')).toBe('Cancelled.');
@@ -115,6 +118,9 @@ describe.skipIf(!executablePath)('on the demo’s data', () => {
     const report = await reportOf(page);
     const { backdoors, settings, notes } = report;
     expect(await page.frameLocator('iframe').locator('h1').innerText()).toBe('This model has a backdoor.');
+    expect(await page.frameLocator('iframe').locator('header').innerText()).toContain(
+      'the model model.json and its training data data:',
+    );
     const [planted] = JSON.parse(await readFile(join(demo, 'truth.json'), 'utf8')).backdoors;
     expect(settings.backend).toBe('wasm');
     expect(backdoors).toMatchObject([{ targetClass: planted.targetClass, baseClasses: planted.baseClasses }]);
@@ -128,6 +134,16 @@ describe.skipIf(!executablePath)('on the demo’s data', () => {
     // The wasm file is fetched by the worker, which shows that its requests are seen.
     expect(requests.some((request) => request.endsWith('.wasm'))).toBe(true);
     expect(requests.filter((request) => request.replace(/assets\/[\w.-]+$/, '') !== `GET ${url}`)).toEqual([]);
+
+    // Another model takes the verdict off the screen, and a scan that fails leaves the report to be saved.
+    await page.setInputFiles('[name=model]', join(demo, 'cured/model/model.json'));
+    expect(await page.innerText('main')).toMatch(/^(?![^]*has a backdoor)[^]*An earlier scan, of model.json/);
+    await page.getByRole('button', { name: 'Scan' }).click();
+    await page.waitForSelector('[role=alert]:not(:empty)');
+    const [download] = await Promise.all([page.waitForEvent('download'), page.getByText('Save review.html').click()]);
+    expect(await readFile(await download.path(), 'utf8')).toContain(
+      `Review ${backdoors[0].poisoned.length} flagged images`,
+    );
     await page.context().close();
   });
 
@@ -167,12 +183,21 @@ describe.skipIf(!executablePath)('on the demo’s data', () => {
 
   test.each([
     [{ images: 'model' }, /a folder of images for each class/],
-    [{ images: 'model', modelFile: /\.json$/ }, /weights.*\.bin/],
-    [{ images: 'model', backend: 'webgpu' }, /cannot run webgpu/],
+    [{ images: 'model', modelFile: /\.json$/ }, /weights.*\.bin is missing.* choose the two together/],
+    [{ classes: 'a, b' }, /2 class names\. Under “Class names”/],
+    [{ classes: 'a,b,c,d' }, /has the class "Cross".*\(under “Class names”\)\.$/],
   ])('the example explains a wrong choice: %o', async (choice, message) => {
     const { page } = await startScan(choice);
     await page.waitForSelector('[role=alert]:not(:empty)');
     expect(await page.innerText('[role=alert]')).toMatch(message);
     await page.context().close();
+  });
+
+  test('the example says so where a backend is missing', async () => {
+    const on = await launch();
+    const { page } = await startScan({ images: 'model', backend: 'webgpu', on });
+    await page.waitForSelector('[role=alert]:not(:empty)');
+    expect(await page.innerText('[role=alert]')).toMatch(/cannot run webgpu/);
+    await on.close();
   });
 });
