@@ -1,4 +1,4 @@
-import { type ImageShape, sizeOf } from '../data/dataset.js';
+import { scannedShape, sizeOf } from '../data/dataset.js';
 import type { Matrix } from '../math/matrix.js';
 import { argMax, indexes } from '../math/statistics.js';
 import { CounterpoisonError } from '../support/error.js';
@@ -23,7 +23,7 @@ export interface ScreenOptions {
    * What the scanned model's `provider.activations` gives for these inputs. With them a trigger is known also after a
    * camera or an upload. A backdoor with no trigger needs them.
    */
-  activations?: readonly ArrayLike<number>[];
+  activations?: readonly ArrayLike<number>[] | undefined;
 }
 
 type Screened = Pick<Findings, 'backdoors' | 'data'> & Partial<Findings>;
@@ -85,9 +85,7 @@ export function screenImages(
       refuse(`a trigger fits [${trigger.shape.join(', ')}], and the data is [${data.shape.join(', ')}].`);
     return [
       ...(trigger ? [triggerScores(images, trigger)] : []),
-      ...(guard && depths && images.rows > 0
-        ? [guardScores(guard, images, depths, data.shape as unknown as ImageShape)]
-        : []),
+      ...(guard && depths && images.rows > 0 ? [guardScores(guard, images, depths, scannedShape(data.shape))] : []),
     ];
   });
   const proven = backdoors.length;

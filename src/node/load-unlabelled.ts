@@ -1,20 +1,26 @@
 // New images to screen. They need no labels, and no split is passed over.
 import { basename, dirname } from 'node:path';
 import { byCodePoint } from '../data/class-names.js';
-import type { Dataset } from '../data/dataset.js';
+import { type Dataset, sizeOf } from '../data/dataset.js';
 import { ARRAY_FILE, holdsLabels, holdsSamples, isAboutData } from '../data/files/array-names.js';
 import { LITTER } from '../data/files/class-folders.js';
 import { beginsAsImage, IMAGE_EXTENSION } from '../data/files/image-kinds.js';
 import { surveyFolder } from '../data/files/list-image-folder.js';
+import { numberIn } from '../data/files/number-in.js';
 import { asSplitName } from '../data/files/splits.js';
 import type { Samples } from '../data/reading/raster-samples.js';
 import { type Reading, readingIn } from '../data/reading/reading.js';
 import { checkPixels, readAs } from '../data/reading/reread.js';
-import { fault, listOf } from '../support/fault.js';
+import { firstNonFinite } from '../data/run-model.js';
+import { fromRows } from '../math/matrix.js';
+import { fault, listOf, quote } from '../support/fault.js';
 import type { TaskOptions } from '../support/task.js';
 import { beginsAsZip } from '../support/zip.js';
 import { arraySamples } from './datasets/array-samples.js';
-import { fileBytes } from './datasets/bytes.js';
+import { type Bytes, fileBytes } from './datasets/bytes.js';
+import { columnsOf } from './datasets/csv-columns.js';
+import { openCsv } from './datasets/csv-records.js';
+import { findHead, rowOf } from './datasets/csv-table.js';
 import { CSV_FILE } from './datasets/csv.js';
 import { type FileTree, folderTree, isFolder, zipTree } from './datasets/file-tree.js';
 import { FORMATS, loadFile } from './datasets/formats.js';
@@ -23,6 +29,7 @@ import { loadImages, openingOf } from './datasets/image-files.js';
 import { JSONL_FILE } from './datasets/jsonl.js';
 import { readNpy } from './datasets/npy.js';
 import type { LoadDatasetOptions } from './datasets/options.js';
+import { checkUnpackedSize } from './datasets/unpack.js';
 import { zipMembers } from './datasets/zip.js';
 
 /** Samples whose `doubts` name what lies with them and was not read. */
@@ -54,10 +61,34 @@ async function samplesAt(path: string, options: LoadDatasetOptions): Promise<Unl
   if (beginsAsZip(opening)) return samplesIn(zipTree(path, await zipMembers(file)), options);
   if (ARRAY_FILE.test(name) || IMAGE_EXTENSION.test(name) || beginsAsImage(opening))
     return samplesIn({ ...folderTree(dirname(path)), name: path, list: () => [name] }, options);
+  const values = CSV_FILE.test(name) && (await valuesIn(file, options));
+  if (values) return values;
   const data = await loadFile(path, options);
   const isPart = data.splitName !== asSplitName(name);
   const rest = `Only the rows of the split ${data.splitName} were read. Pass any others by themselves.`;
   return { ...data, doubts: [...(data.doubts ?? []), ...(isPart ? [rest] : [])] };
+}
+
+/** A table whose columns, but for a label or a name, are just one sample's values. */
+async function valuesIn(file: Bytes, options: LoadDatasetOptions): Promise<Unlabelled | undefined> {
+  const table = await findHead(await openCsv(file));
+  const { free } = columnsOf(table);
+  if (free.length !== sizeOf(options.shape!)) return undefined;
+  const samples: Float32Array[] = [];
+  for await (const record of table.records()) {
+    const cells = rowOf(table, record);
+    const sample = Float32Array.from(free, (column) => numberIn(cells[column]));
+    const bad = firstNonFinite(sample);
+    if (bad >= 0)
+      throw fault(
+        file.name,
+        `has ${quote(cells[free[bad]])} in line ${record.line}, where a number should be. Mend or drop that line`,
+      );
+    checkUnpackedSize(file.name, samples.push(sample) * sample.byteLength);
+  }
+  const type = samples.every((sample) => sample.every((value) => value === (value & 255))) ? 'u1' : 'f4';
+  const read = (rows: readonly number[]): Float32Array => fromRows(rows.map((row) => samples[row])).values;
+  return arraySamples({ name: file.name, shape: [samples.length, free.length], type, read }, options);
 }
 
 async function samplesIn(tree: FileTree, options: LoadDatasetOptions): Promise<Unlabelled> {

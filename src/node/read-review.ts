@@ -17,7 +17,7 @@ type Cells = Partial<Record<string, string>>;
  * Reads the CSV file of a review of this data. It needs the columns `row` and `action`, and to relabel, `new_class` or
  * `new_label`. `fingerprint` is the data's, where it is known.
  *
- * @example const findings2 = reviewed(findings, data, await readReview('review.csv', data));
+ * @example const checked = reviewed(findings, data, await readReview('review.csv', data));
  */
 export async function readReview(path: string, data: Dataset, fingerprint?: string): Promise<Decision[]> {
   const file = fileBytes(path);

@@ -95,6 +95,7 @@ test('screen names the carriers among unlabelled images, also darker ones, and n
     await Promise.all([plain, carrier].map((name) => sharp(join(data, name)).raw().toBuffer())),
   );
   for (const file of [
+    fileOf('new.csv', `${pixels.subarray(0, 1200).join()}\n${pixels.subarray(1200).join()}`),
     fileOf('new.npy', npy('|u1', [2, 20, 20, 3], pixels)),
     fileOf(
       'new.npz',

@@ -10,9 +10,9 @@ import { type Mended, menderFor } from './mender.js';
 
 export interface MendOptions extends TaskOptions {
   /** The CSV file that the review page saved, or the decisions themselves. */
-  review?: string | readonly Decision[];
+  review?: string | readonly Decision[] | undefined;
   /** Replaces outputs that exist, but never an input. */
-  force?: boolean;
+  force?: boolean | undefined;
   /** @internal Further files that the run has read. */
   inputs?: readonly string[];
 }

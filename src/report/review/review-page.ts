@@ -21,7 +21,7 @@ export interface ReviewPageOptions extends TaskOptions {
   /** The data that was scanned. */
   data: Dataset;
   /** What to call it on the page, such as its folder. */
-  name?: string;
+  name?: string | undefined;
 }
 
 /** The pictures' bytes as text: enough for 10,000 of 32 × 32 pixels that do not compress, and quick to open. */
