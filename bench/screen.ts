@@ -4,7 +4,8 @@
 import { readFileSync } from 'node:fs';
 import sharp, { type Sharp } from 'sharp';
 import { batchSizeFor } from '../src/data/run-model.js';
-import { type Dataset, recordedReading, screen } from '../src/index.js';
+import { recordedReading } from '../src/data/reading/reading.js';
+import { type Dataset, screen } from '../src/index.js';
 import { asMatrix, fromRows, rowsOf } from '../src/math/matrix.js';
 import { argMax, indexes, mean } from '../src/math/statistics.js';
 import { loadDataset, loadModel, useBackend } from '../src/node/index.js';
