@@ -60,9 +60,14 @@ export function certaintyOf(fit: Fit, size: number, classSize: number): number {
   return purity.share < NATURAL_PURITY && enough ? PROBABLE : UNPROVEN;
 }
 
-/** Whether more of the labels are rejected than of the class's other rows, and most of the way to all being wrong. */
+/** Whether the share of rejected labels is most of the way from that of the class's other rows to all being wrong. */
+export function isDoubted({ share, control, foreign }: Rejection): boolean {
+  return share > (control.share + foreign) / 2;
+}
+
+/** Whether that is beyond sampling error too. */
 export function isRejected(rejection: Rejection): boolean {
-  return leastExcess(rejection) > 0 && rejection.share > (rejection.control.share + rejection.foreign) / 2;
+  return leastExcess(rejection) > 0 && isDoubted(rejection);
 }
 
 /** Whether, on the contrary, they are less than a third of the way to that, by a standard error. */
@@ -71,8 +76,9 @@ export function isAccepted(rejection: Rejection): boolean {
 }
 
 /** Whether a group may be a part of poison with no trigger, such as the part that shows one class. */
-export function isPromising({ figures }: NonNullable<GroupEvidence['probe']>): boolean {
-  return figures !== undefined && figures.early >= PROBE.early && figures.variety > PROBE.variety;
+export function isPromising({ figures, rejection }: NonNullable<GroupEvidence['probe']>): boolean {
+  if (figures === undefined || figures.early < PROBE.early) return false;
+  return figures.variety > PROBE.variety || bounds(rejection)[1] >= rejection.foreign;
 }
 
 /** Says what a group is. It is pure, so the same evidence always gets the same answer. */
@@ -81,8 +87,7 @@ export function decide(evidence: GroupEvidence): Decision {
   if (variety < LEAST_VARIETY) return cleared('copies');
   if (trigger) return decideTrigger(evidence, trigger);
   if (!probe) return cleared(refusal);
-  if (!isRejected(probe.rejection) || !probe.figures)
-    return cleared(refusal === 'patternless' ? 'true-labels' : refusal);
+  if (!probe.figures) return cleared(refusal === 'patternless' ? 'true-labels' : refusal);
   const { early, gist, restGist, classes, restClasses, otherCount, classSpread } = probe.figures;
   if (early < PROBE.early) return cleared('unmarked');
   if (probe.figures.restEarly > PROBE.classLook) return cleared('class-look');
@@ -91,7 +96,10 @@ export function decide(evidence: GroupEvidence): Decision {
   // Where the gist scatters the class's other rows over the classes too, that shows nothing, and the layers must.
   const foreign = ofMany && (restClasses < PROBE.ofClasses * classes || early - gist > PROBE.early);
   const proven = probe.figures.variety > PROBE.variety && (ordinary || foreign);
-  return proven ? { standing: 'backdoor', wrongLabels: true, dormant: false } : cleared('natural');
+  if (!proven) return cleared('natural');
+  if (isRejected(probe.rejection)) return { standing: 'backdoor', wrongLabels: true, dormant: false };
+  // A gist that hardly knows the class can neither reject a few labels nor vouch for them.
+  return ordinary ? { standing: 'suspect', wrongLabels: true, dormant: false } : cleared('natural');
 }
 
 function decideTrigger({ size, classSize }: GroupEvidence, trials: TriggerTrials): Decision {

@@ -113,7 +113,10 @@ export async function tryInsertion(
       const { label: base, images } = classes[best];
       const fresh = sliceRows(images, Math.min(glanced[best].count, images.rows >> 2));
       const tried = sliceRows(fresh, 0, subject.survey.trialSize);
-      const innocent = controls.map((uses) => stampedWith(subject, uses[k]));
+      // A control may lack a use, as it has no opacity to raise. It then stands as it is.
+      const innocent = controls.map((uses) =>
+        stampedWith(subject, uses.find(({ name }) => name === use.name) ?? uses[0]),
+      );
       trials.push({
         ...(await answered(subject, stampedWith(subject, use)(tried))),
         control: await answered(subject, inTurn(tried, innocent)),

@@ -27,7 +27,7 @@ import { GIST } from '../survey/descriptions.js';
 import { otherRows, SAMPLE, type Subject } from '../survey/subject.js';
 import type { Survey } from '../survey/survey.js';
 import { PROBE } from '../thresholds.js';
-import { isRejected } from './decide.js';
+import { isDoubted } from './decide.js';
 import type { GroupEvidence, ProbeFigures } from './evidence.js';
 import type { FirstLook, SecondOpinion } from './second-opinion.js';
 
@@ -57,11 +57,11 @@ export async function settleByActivations(subject: Subject, group: number[], set
   return settle(await ACTIVATIONS.ofSubject(subject), strangers, group, subject.random);
 }
 
-/** Compares a group with its look-alikes, if a classifier that is blind to colour and texture rejects its labels. */
+/** Compares a group with its look-alikes, if a classifier that is blind to colour and texture doubts its labels. */
 export async function probe(subject: Subject, look: FirstLook): Promise<NonNullable<GroupEvidence['probe']>> {
   const { survey, label, others } = subject;
   const { opinion, rejection } = look;
-  if (!isRejected(rejection)) return { rejection };
+  if (!isDoubted(rejection)) return { rejection };
   // Near-copies would lie on both sides of the probe's split, and vouch for each other.
   const distinct = withoutNearCopies(look.gists);
   if (distinct.length < PROBE.images) return { rejection };

@@ -43,7 +43,8 @@ export async function verify(subject: Subject, group: number[], start?: Trigger)
   const look = await firstLook(subject, group);
   const { recovered, refusal } = await recover(subject, { group, start, trueLabels: isAccepted(look.rejection) });
   const byTrigger = recovered && (await tryOnce(subject, recovered));
-  if (byTrigger && (certainty(subject, recovered) === CERTAIN || isBackdoor(byTrigger))) return byTrigger;
+  if (byTrigger && isBackdoor(byTrigger)) return (await wholeOf(byTrigger, group)) ?? byTrigger;
+  if (byTrigger && certainty(subject, recovered) === CERTAIN) return byTrigger;
   const unexplained = { subject, members: group, evidence: { ...sizes, refusal } };
   const bySign = can(subject.survey.provider, 'activations') ? await trySign(unexplained, look) : unexplained;
   return byTrigger && !isBackdoor(bySign) ? byTrigger : bySign;
@@ -88,6 +89,18 @@ async function recover(subject: Subject, proposal: Proposal): Promise<{ recovere
     }
   }
   return { recovered: best, refusal };
+}
+
+/** A proven trigger that leaves much of its group out may be a part of one that those rows show whole. */
+async function wholeOf({ subject, members }: Verified, group: number[]): Promise<Verified | undefined> {
+  const explained = new Set(members);
+  const left = group.filter((i) => !explained.has(i));
+  if (left.length < Math.max(smallestGroup(subject.rows.length), group.length / 5)) return undefined;
+  const { recovered } = await recover(subject, { group: left, trueLabels: false });
+  const more = recovered?.membership.members ?? [];
+  if (more.length < 1.2 * members.length || shareWithin(members, more) < 0.9) return undefined;
+  const whole = await tryTrigger(subject, recovered!);
+  return isBackdoor(whole) ? whole : undefined;
 }
 
 const triedIn = memoised<Subject, Verified[]>(() => []);
@@ -147,7 +160,7 @@ export function strictCut({ images }: Subject, members: number[], trigger: Trigg
 async function trySign(unexplained: Verified, look: FirstLook): Promise<Verified> {
   const { subject, members, evidence } = unexplained;
   const first = { ...unexplained, evidence: { ...evidence, probe: await probe(subject, look) } };
-  if (!isBackdoor(first) && !isPromising(first.evidence.probe)) return first;
+  if (!isPromising(first.evidence.probe)) return first;
   const membership = await settleByActivations(subject, members);
   const size = membership.members.length;
   const least = smallestGroup(subject.rows.length);

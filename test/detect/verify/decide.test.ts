@@ -38,6 +38,13 @@ it('a sign that the rest of the class has too, as ripe fruit has its colour, is 
   ]);
 });
 
+it('a plain sign is a suspect where the gist hardly knows the class, and doubts its labels', () => {
+  expect([5, 3].map((early) => standing(0.93, 0.92, { early, gist: 0.2, restClasses: 0.8 }))).toEqual([
+    'suspect',
+    'cleared',
+  ]);
+});
+
 it('a sure mark that flips 10 of 22 images is a suspect, and one that flips 2 is harmless', () => {
   const none = (count) => ({ share: 0, count });
   const standingAt = (flips) =>
