@@ -58,6 +58,8 @@ describe('an option that a method would ignore', () => {
     await expect(scan(provider, data, { method: 'paper', detectors })).rejects.toThrow('has no use for `detectors`');
     await expect(scan(provider, data, { threshold: 2 })).rejects.toThrow('has no use for `threshold`');
     await expect(neutralize(provider, data, { method: 'paper', maxSteps: 9 })).rejects.toThrow('`maxSteps`');
+    await expect(neutralize(provider, data, { rho: 9 })).rejects.toThrow('`rho`');
+    await expect(neutralize(provider, data, { detectors })).rejects.toThrow('give it to scan');
   });
 });
 

@@ -13,6 +13,7 @@ import {
 } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
 import { refuseOptions } from '../support/refuse-options.js';
+import type { AddCounterpoisonOptions } from './add-counterpoison.js';
 import { assess, unchangedFigures } from './assess.js';
 import { checkFindings } from './check-findings.js';
 import type { Cure, CureReport } from './cure-report.js';
@@ -25,7 +26,7 @@ import { openQuestions } from './statements.js';
 import { checkTestSet, matchClasses } from './test-set.js';
 import { compare, type Comparison, type Trial } from './trial.js';
 
-export interface NeutralizeOptions extends DefaultCureOptions {
+export interface NeutralizeOptions extends DefaultCureOptions, AddCounterpoisonOptions {
   /** What `scan` found in this model and data, or the rows that a filter flagged. Without them, it scans first. */
   findings?: Findings | Filtered | undefined;
   /** `paper` is Chan & Ong's scan and cure. It is the default only for the findings of that scan. */
@@ -108,7 +109,8 @@ function checkInputs<Model>(
   if (!Number.isInteger(maxSteps) || maxSteps < 1) refuse(`maxSteps to be a whole number from 1, got ${maxSteps}`);
   if (method === 'paper' && layers === 'head')
     refuse("the default method for layers: 'head'. The paper tunes them all");
-  if (method === 'paper') refuseOptions(options, ['maxSteps'], "neutralize with method: 'paper'");
+  refuseOptions(options, [method === 'paper' ? 'maxSteps' : 'rho'], `neutralize with method: '${method}'`);
+  refuseOptions(options, ['detectors', 'leaveOut'], 'neutralize', 'give it to scan and pass the findings');
   need(provider, method === 'paper' ? 'inputGradients' : 'logits', `neutralize with method: '${method}'`);
   need(provider, 'fineTune', 'neutralize');
   if (layers === 'head') need(provider, 'head', "neutralize with layers: 'head'");
@@ -139,9 +141,9 @@ async function publishedCure<Model>(
   plan: Plan,
   options: NeutralizeOptions,
 ): Promise<{ tuned: Tuned<Model, Provider>; cure: Cure }> {
-  const { seed = 0, onProgress, signal } = options;
+  const { seed = 0, rho, onProgress, signal } = options;
   need(provider, 'inputGradients', 'neutralize');
-  const tuned = await paperCure(provider, plan.data, findings, { seed, onProgress, signal });
+  const tuned = await paperCure(provider, plan.data, findings, { seed, rho, onProgress, signal });
   return orDispose(tuned, async () => {
     const { clean, carriers } = plan.rows;
     const compared = (trial: Trial): Promise<Comparison> => compare(provider, tuned.provider, trial, options);

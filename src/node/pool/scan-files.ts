@@ -4,6 +4,7 @@ import { readingSettings } from '../../data/reading/reading.js';
 import type { Findings } from '../../detect/findings.js';
 import { scan } from '../../detect/scan.js';
 import { CounterpoisonError } from '../../support/error.js';
+import { refuseOptions } from '../../support/refuse-options.js';
 import type { TaskOptions } from '../../support/task.js';
 import { preprocessText } from '../../tfjs/preprocess.js';
 import { type InputFiles, type Inputs, openInputs } from '../open-inputs.js';
@@ -25,6 +26,7 @@ export async function scanFiles(files: InputFiles, options: ScanFilesOptions = {
   const { workers = 1, method } = options;
   if (!Number.isInteger(workers) || workers < 1)
     throw new CounterpoisonError(`scanFiles needs workers to be a whole number from 1, got ${workers}.`);
+  refuseOptions(options, ['detectors', 'leaveOut'], 'scanFiles', 'call scan');
   const inputs = await openInputs({ threads: threadsFor(method), ...files }, options);
   try {
     return await scanInputs(inputs, options);
