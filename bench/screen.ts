@@ -39,12 +39,13 @@ async function changed(image: Float32Array, change: Change): Promise<Uint8Array>
   return (channels === 1 ? result.extractChannel(0) : result).raw().toBuffer();
 }
 
-const seconds = { forward: 0, activations: 0, screen: 0 };
-async function timed<T>(part: keyof typeof seconds, work: () => T | Promise<T>): Promise<T> {
+const costs = { forward: [] as number[], activations: [] as number[], screen: [] as number[] };
+/** Records the CPU time of some work on `count` images, an image. */
+async function timed<T>(part: keyof typeof costs, count: number, work: () => T | Promise<T>): Promise<T> {
   const before = process.cpuUsage();
   const result = await work();
   const { user, system } = process.cpuUsage(before);
-  seconds[part] += (user + system) / 1e6;
+  costs[part].push((user + system) / count);
   return result;
 }
 
@@ -55,13 +56,16 @@ async function run(data: Dataset, count: number, change?: Change) {
     const batch = rows.splice(0, batchSizeFor(size));
     const read = rowsOf(asMatrix(await data.read(batch), size));
     const { values } = fromRows(change ? await Promise.all(read.map((image) => changed(image, change))) : read);
-    // Only the triggered images need an answer, so the cost is measured on those.
-    const time: typeof timed = data === triggered ? timed : async (_, work) => work();
+    // Most inputs are plain, so the cost is measured on the first of those.
+    const isTimed = data === test && !change && results.length < 3000;
+    const time: typeof timed = isTimed ? timed : async (_, __, work) => work();
     const logits =
-      data === triggered && rowsOf(asMatrix(await time('forward', () => provider.logits(values)), provider.classCount));
-    const activations = await time('activations', () => provider.activations(values));
-    (await time('screen', () => screen(findings, values, { activations }))).forEach(({ triggered: blocked }, i) =>
-      results.push({ label: data.labels[batch[i]], answer: logits ? argMax(logits[i]) : undefined, blocked }),
+      (isTimed || data === triggered) && (await time('forward', batch.length, () => provider.logits(values)));
+    const activations = await time('activations', batch.length, () => provider.activations(values));
+    const screened = await time('screen', batch.length, () => screen(findings, values, { activations }));
+    const answers = logits ? rowsOf(asMatrix(logits, provider.classCount)).map(argMax) : [];
+    batch.forEach((row, i) =>
+      results.push({ label: data.labels[row], answer: answers[i], blocked: screened[i].triggered }),
     );
   }
   return results;
@@ -72,7 +76,7 @@ console.log(
   '| images | fool the model | of those, blocked | plain ones blocked | in the worst class |\n|---|---|---|---|---|',
 );
 for (const [name, change] of Object.entries(changes)) {
-  const fooling = (await run(triggered, 1000, change)).filter(
+  const fooling = (await run(triggered, 600, change)).filter(
     ({ answer }) => answer === findings.backdoors[0].targetClass,
   );
   const plain = await run(test, change ? Math.ceil(test.length / 20) : Infinity, change);
@@ -80,7 +84,7 @@ for (const [name, change] of Object.entries(changes)) {
   const cells = [fooling.length, `${share(fooling).toFixed(1)}%`, `${share(plain).toFixed(2)}% of ${plain.length}`];
   console.log(`| ${name} | ${cells.join(' | ')} | ${change ? '' : `${worst.toFixed(1)}%`} |`);
 }
-const passes = (part: number): string => (part / seconds.forward).toFixed(2);
+const passes = (part: number[]): string => (mean(part) / mean(costs.forward)).toFixed(2);
 console.log(
-  `\nIn forward passes: ${passes(seconds.activations)} for the activations, and ${passes(seconds.screen)} for screen.`,
+  `\nIn forward passes: ${passes(costs.activations)} for the activations, and ${passes(costs.screen)} for screen.`,
 );

@@ -1,5 +1,5 @@
 import { scannedShape, sizeOf } from '../data/dataset.js';
-import type { Matrix } from '../math/matrix.js';
+import { type Matrix, pickRows } from '../math/matrix.js';
 import { argMax, indexes } from '../math/statistics.js';
 import { CounterpoisonError } from '../support/error.js';
 import { checkTrigger, triggerScores } from '../triggers/stamp.js';
@@ -29,6 +29,11 @@ export interface ScreenOptions {
 type Screened = Pick<Findings, 'backdoors' | 'data'> & Partial<Findings>;
 
 const CUT = 0.5;
+/**
+ * Halfway to a guard's cut, which most clean images stay under. Below it, a guard that missed no carrier is
+ * trusted alone, since searching a photo for a sticker costs most of a forward pass.
+ */
+const NO_TRACE = 1 / 3;
 
 /**
  * Says whether new images, end to end and in the units of the scanned data, carry the trigger of a backdoor or a suspect.
@@ -79,18 +84,10 @@ export function screenImages(
   images: Matrix,
   depths?: Matrix[],
 ): Screening[] {
-  const tests = [...backdoors, ...suspects].map(({ trigger, guard }) => {
-    if (trigger) checkTrigger(trigger, 0, 'screen');
-    if (trigger && sizeOf(trigger.shape) !== sizeOf(data.shape))
-      refuse(`a trigger fits [${trigger.shape.join(', ')}], and the data is [${data.shape.join(', ')}].`);
-    return [
-      ...(trigger ? [triggerScores(images, trigger)] : []),
-      ...(guard && depths && images.rows > 0 ? [guardScores(guard, images, depths, scannedShape(data.shape))] : []),
-    ];
-  });
+  const scores = [...backdoors, ...suspects].map((group) => scoresOf(group, images, depths, data.shape));
   const proven = backdoors.length;
   return indexes(images.rows).map((row) => {
-    const own = tests.map((lists) => (lists.length > 0 ? Math.max(...lists.map((scores) => scores[row])) : 0));
+    const own = scores.map((list) => list[row]);
     if (own.some(Number.isNaN))
       refuse(`a trigger gives image ${row} no score. The findings may be damaged: scan again.`);
     const backdoor = argMax(own.slice(0, proven));
@@ -99,6 +96,29 @@ export function screenImages(
     const score = own[closest] ?? 0;
     return score > CUT ? { triggered: true, suspect: closest - proven, score } : { triggered: false, score };
   });
+}
+
+/** Each image's greater score of the two tests, or 0 where neither can run. */
+function scoresOf(
+  { trigger, guard }: Backdoor,
+  images: Matrix,
+  depths: Matrix[] | undefined,
+  shape: number[],
+): Float32Array {
+  const isGuarded = guard && depths && images.rows > 0;
+  const scores = isGuarded ? guardScores(guard, images, depths, scannedShape(shape)) : new Float32Array(images.rows);
+  if (!trigger) return scores;
+  checkTrigger(trigger, 0, 'screen');
+  if (sizeOf(trigger.shape) !== sizeOf(shape))
+    refuse(`a trigger fits [${trigger.shape.join(', ')}], and the data is [${shape.join(', ')}].`);
+  if (!isGuarded || guard.caught < 1)
+    return triggerScores(images, trigger).map((score, row) => Math.max(score, scores[row]));
+  const open = indexes(images.rows).filter((row) => scores[row] > NO_TRACE && scores[row] <= CUT);
+  if (open.length > 0)
+    triggerScores(pickRows(images, open), trigger).forEach(
+      (score, i) => (scores[open[i]] = Math.max(score, scores[open[i]])),
+    );
+  return scores;
 }
 
 function refuse(problem: string): never {
