@@ -93,11 +93,11 @@ export function nextSteps(report: Findings | CureReport): string[] {
         ? 'Do not train on this data as it is: the next model may learn the backdoor.'
         : 'Do not deploy this model as it is. Run `counterpoison cure` to get a copy without the backdoor.',
       `${mend}. ${copy}`,
+      ...open,
+      source,
       ...(isHarmless
         ? []
         : ['While this model is still in use, `counterpoison screen` tells which inputs carry the trigger.']),
-      ...open,
-      source,
     ];
   const listed = `${mend}. \`poisoned.csv\` lists them, and \`counterpoison mend\` writes a copy without them.`;
   if (outcome === 'cured') return ['Use the cured model in place of the original.', listed, source];
