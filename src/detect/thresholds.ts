@@ -39,6 +39,9 @@ export const LEAST_PURITY_SAMPLE = 25;
 /** How many times closer than anything natural the carriers match a mark: as a copy does, and as a compressed one. */
 export const EXACTNESS = { copy: 3, rough: 1.6 };
 
+/** What a mark that does nothing to the model needs for a note. Natural groups reached 3.4 and 13, and logos 4.5 and 22. */
+export const NOTED = { exactness: 4, separation: 17 };
+
 /** A flow with an agreement of 0.7 explains half of a group's shift. Natural groups reach 0.62. */
 export const AGREEMENT = { clear: 0.7, rough: 0.6 };
 
@@ -82,8 +85,11 @@ export const PROBE = {
   ofRest: 0.5,
   gist: 0.8,
   ofEarly: 0.2,
-  /** A sign that the rest of the class has most of too, as ripe fruit has its colour, is the class's own. */
-  classLook: 0.67,
+  /**
+   * A sign is the class's own, as its colour is ripe fruit's, where the rest of the class has `most` of it too, or has
+   * `some` and stands apart by that itself. Beside poison the rest had under 0.3.
+   */
+  classLook: { most: 2 / 3, some: 1 / 3 },
   /** Poison varied 0.9 to 1 times as much as its look-alikes. A natural style is narrower, mostly under 0.75. */
   variety: 0.75,
   /** A turn or a bold mark shows in the gist too. It is then told from a style by lying on images of most classes. */

@@ -88,9 +88,9 @@ export function decide(evidence: GroupEvidence): Decision {
   if (trigger) return decideTrigger(evidence, trigger);
   if (!probe) return cleared(refusal);
   if (!probe.figures) return cleared(refusal === 'patternless' ? 'true-labels' : refusal);
-  const { early, gist, restGist, classes, restClasses, otherCount, classSpread } = probe.figures;
+  const { early, restEarly, gist, restGist, classes, restClasses, otherCount, classSpread } = probe.figures;
   if (early < PROBE.early) return cleared('unmarked');
-  if (probe.figures.restEarly > PROBE.classLook) return cleared('class-look');
+  if (restEarly > PROBE.classLook[restEarly * early < PROBE.early ? 'most' : 'some']) return cleared('class-look');
   const ordinary = gist < Math.max(PROBE.ofRest * restGist, Math.min(PROBE.gist, PROBE.ofEarly * early));
   const ofMany = classes * otherCount > PROBE.classCount && classes > PROBE.classes && classSpread > PROBE.classSpread;
   // Where the gist scatters the class's other rows over the classes too, that shows nothing, and the layers must.

@@ -32,8 +32,9 @@ describe('a group with no trigger that shows in the gist, and seems to show many
 
 it('a sign that the rest of the class has too, as ripe fruit has its colour, is no trigger', () => {
   const figures = { early: 18, gist: 0.36, restClasses: 0.75 };
-  expect([0.1, 0.95].map((restEarly) => standing(0.9, 0.37, { ...figures, restEarly }))).toEqual([
+  expect([0.1, 0.6, 0.95].map((restEarly) => standing(0.9, 0.37, { ...figures, restEarly }))).toEqual([
     'backdoor',
+    'cleared',
     'cleared',
   ]);
 });
