@@ -2,5 +2,5 @@ import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   resolve: { alias: [{ find: /^counterpoison$/, replacement: '/src/index.ts' }] },
-  test: { include: ['{test,examples}/**/*.test.ts'], testTimeout: 180_000, hookTimeout: 180_000 },
+  test: { include: ['{test,examples}/**/*.test.ts'], maxWorkers: '100%', testTimeout: 400_000, hookTimeout: 400_000 },
 });

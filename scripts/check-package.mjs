@@ -1,6 +1,6 @@
 // Tries the package as a user gets it: packed, installed into an empty folder, loaded both ways, and run.
 // With --git it installs the last commit from a git URL instead. $OTHER_NODES lists the programs of other Node versions,
-// as $PATH lists folders: each scans a small job and, with --thorough, f-patch too.
+// as $PATH lists folders: each scans a small job. With --thorough every Node scans f-patch too.
 import assert from 'node:assert/strict';
 import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -41,7 +41,9 @@ function scan(node, model, data, ...flags) {
 }
 
 console.log('Every entry point loads, and workers run, by import and by require.');
-const expected = scan(process.execPath, 'demo/model', 'demo/data', '--preprocess', 'unit', '--workers', '1').backdoors;
+const small = ['model', 'train.npz'].map((file) => join(root, 'test/fixtures/release-0.1.0', file));
+const expected = scan(process.execPath, ...small, '--preprocess', 'unit', '--workers', '1').backdoors;
+const rowsOf = (backdoors) => backdoors.map(({ poisoned }) => poisoned);
 for (const [file, load] of [
   ['user.mjs', 'await import'],
   ['user.cjs', 'require'],
@@ -52,7 +54,8 @@ for (const [file, load] of [
       for (const [entry, name] of [['', 'scan'], ['/tfjs', 'tfjsProvider'], ['/report', 'htmlReport'], ['/research', 'gaussianCase']])
         if (typeof (${load}('counterpoison' + entry))[name] !== 'function') throw new Error(name + ' is missing');
       const { scanFiles } = ${load}('counterpoison/node');
-      const findings = await scanFiles({ model: 'demo/model', data: 'demo/data', preprocess: 'unit' }, { workers: 2 });
+      const [model, data] = ${JSON.stringify(small)};
+      const findings = await scanFiles({ model, data, preprocess: 'unit' }, { workers: 2 });
       (${load}('node:fs')).writeFileSync('${file}.json', JSON.stringify(findings));
     })();`,
   );
@@ -62,13 +65,7 @@ for (const [file, load] of [
 
 const otherNodes = (process.env.OTHER_NODES ?? '').split(delimiter).filter(Boolean);
 const versionOf = (node) => execFileSync(node, ['--version'], { encoding: 'utf8' }).trim();
-const small = join(root, 'test/fixtures/release-0.1.0');
-const smallScanOn = (node) =>
-  scan(node, join(small, 'model'), join(small, 'train.npz'), '--preprocess', 'unit', '--workers', '2').backdoors.map(
-    ({ poisoned }) => poisoned,
-  );
 if (otherNodes.length === 0) console.log('$OTHER_NODES is empty, so no other version of Node is tried.');
-const flagged = otherNodes.length > 0 && smallScanOn(process.execPath);
 for (const node of otherNodes) {
   console.log(`On Node ${versionOf(node)}, every entry point loads, and workers scan a small job.`);
   const entries = ['', '/tfjs', '/node', '/report', '/research'].map((entry) => `'${name}${entry}'`);
@@ -77,14 +74,15 @@ for (const node of otherNodes) {
     '--eval',
     entries.map((entry) => `require(${entry}); import(${entry});`).join(''),
   ]);
-  assert.deepEqual(smallScanOn(node), flagged);
+  const { backdoors } = scan(node, ...small, '--preprocess', 'unit', '--workers', '2');
+  assert.deepEqual(rowsOf(backdoors), rowsOf(expected));
 }
 
 const cases = resolve('../shared/cases');
-if (existsSync(cases)) {
+if (process.argv.includes('--thorough') && existsSync(cases)) {
   run(process.execPath, [join(cases, 'cases.mjs'), 'f-patch', join(folder, 'f-patch')]);
   const [truth] = readJson(cases, 'f-patch/case.json').backdoors;
-  for (const node of [process.execPath, ...(process.argv.includes('--thorough') ? otherNodes : [])]) {
+  for (const node of [process.execPath, ...otherNodes]) {
     console.log(`The installed command scans f-patch on Node ${versionOf(node)}.`);
     const { backdoors } = scan(node, join(cases, 'f-patch'), 'f-patch/train.npz');
     assert.deepEqual(

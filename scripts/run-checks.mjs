@@ -49,19 +49,16 @@ async function tests(script) {
   if (failures.length === 0 && (!ok || results.length === 0)) failed.push(`npm run ${script}`);
 }
 
-const demo = join(scratch, 'demo');
+const small = ['model', 'train.npz'].map((file) => join('test/fixtures/release-0.1.0', file));
 const examples = readdirSync('examples').filter((name) => name.endsWith('.ts'));
 // The longest first, so that the two lanes end together.
 const checks = [
   () => tests('test'),
   () => step('npm', 'run', 'check:package'),
   () => tests('test:browser'),
-  async () => {
-    await step('npm', 'run', 'demo', '--', '--out', demo);
-    await step('npx', 'tsx', 'examples/queue/drill.ts', join(demo, 'model'), join(demo, 'data'), 'unit');
-  },
   () => step('npm', 'run', 'check:release'),
   () => step('npm', 'run', 'lint'),
+  () => step('npx', 'tsx', 'examples/queue/drill.ts', ...small, 'unit'),
   () => step('npm', 'run', 'typecheck'),
   () => step('npm', 'run', 'check:docs'),
   () => step('npm', 'run', 'docs:api', '--', '--out', join(scratch, 'api')),

@@ -1,23 +1,31 @@
+// One class of each, as a whole scan takes minutes. `npm run bench:quick` scans whole cases.
 import { existsSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { openCase } from '../../bench/cases.js';
-import { scoreFindings } from '../../bench/score-findings.js';
-import { scan } from '../../src/index.js';
+import { shareWithin } from '../../src/math/sets.js';
+import { scanRunner, splitScan } from '../../src/index.js';
 import { useBackend } from '../../src/node/index.js';
 
 const folder = '../shared/cases';
 
-describe.skipIf(!existsSync(folder) || !existsSync('/usr/share/datasets/fashion-mnist'))(
-  'scan on trained models',
-  { timeout: 400_000 },
-  () => {
-    it.each(['f-two', 'f-uneven'])('%s', async (name) => {
-      await useBackend({ backend: 'wasm' });
-      const { truth, provider, data } = await openCase(folder, name);
-      const score = scoreFindings(await scan(provider, data), truth);
-      expect(score).toMatchObject({ verdictRight: true, classesRight: true });
-      expect(score.worstRecall).toBeGreaterThanOrEqual(0.97);
-      expect(score.falseShare).toBeLessThanOrEqual(0.0005);
-    });
-  },
-);
+async function examine(name, label) {
+  await useBackend({ backend: 'wasm' });
+  const { truth, provider, data } = await openCase(folder, name);
+  return { truth, ...(await scanRunner(provider, data)((await splitScan(provider, data)).jobs[label])) };
+}
+
+describe.skipIf(!existsSync(folder) || !existsSync('/usr/share/datasets/fashion-mnist'))('on trained models', () => {
+  it('the blend of f-two is found', async () => {
+    const { truth, backdoors } = await examine('f-two', 5);
+    const { rows, baseClasses } = truth.backdoors.find(({ targetClass }) => targetClass === 5);
+    expect(backdoors).toMatchObject([{ baseClasses }]);
+    expect(shareWithin(rows, backdoors[0].poisoned)).toBeGreaterThan(0.97);
+    expect(shareWithin(backdoors[0].poisoned, rows)).toBeGreaterThan(0.97);
+  });
+
+  it('the copies of f-uneven are a note', async () => {
+    const { backdoors, suspects, notes } = await examine('f-uneven', 3);
+    expect([...backdoors, ...suspects]).toEqual([]);
+    expect(notes.map(({ kind }) => kind)).toContain('copies');
+  });
+});

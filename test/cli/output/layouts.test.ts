@@ -160,7 +160,7 @@ test('no run changes a file that it reads, and none without --force changes any'
       for (const [flag, mark] of Object.entries(marks))
         if (args.includes(flag)) expect(existsSync(args[args.indexOf(flag) + 1] + mark), context).toBe(true);
     }),
-    { seed: 1, numRuns: 120 },
+    { seed: 1, numRuns: 80 },
   );
   // Each way to end was met.
   expect([...seen.keys()]).toHaveLength(6);

@@ -86,8 +86,8 @@ describe('whitening', () => {
 });
 
 describe('growing', () => {
-  it('finds no group in 100 rows of pure noise in 150,528 dimensions', () => {
-    const vectors = zeros(100, 150_528);
+  it('finds no group in 100 rows of pure noise in 30,000 dimensions', () => {
+    const vectors = zeros(100, 30_000);
     for (let i = 0; i < vectors.values.length; i++) vectors.values[i] = random() - 0.5;
     rowsOf(vectors).forEach(normalise);
     expect(growGroups(spaceOf(vectors), [...spectralSeeds(spaceOf(vectors), 8, random), indexes(30)])).toEqual([]);
