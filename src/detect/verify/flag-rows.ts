@@ -130,9 +130,11 @@ async function weighLabels({ subject, trigger, membership }: Verified): Promise<
     indexes(odds.length).filter((i) => odds[i] + Math.max(-REACH, Math.min(REACH, weights[i])) > 0);
   let rows = flagged(membership!);
   // Plain rows among the members have drawn the activations' discriminant toward their like.
-  for (let round = 0; round < 2 && !trigger; round++) {
+  for (let round = 0; round < 5 && !trigger; round++) {
     const next = await settleByActivations(subject, rows, resettle);
+    const before = rows.length;
     if (next.members.length > 0) rows = flagged(next);
+    if (rows.length >= before) break;
   }
   return rows;
 }
