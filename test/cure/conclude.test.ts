@@ -42,7 +42,8 @@ async function cure({ before = backdoored, after = honest, set = large, backdoor
   const provider = providerOf(before);
   backdoors ??= [backdoorOf(set.poisoned, changes)];
   findings = await findingsOf(provider, set.data, backdoors, findings);
-  const { report, model } = await neutralize(provider, set.data, { findings, maxSteps: 1, ...options });
+  const budget = (options.method ?? findings.method) === 'paper' ? {} : { maxSteps: 1 };
+  const { report, model } = await neutralize(provider, set.data, { findings, ...budget, ...options });
   return { ...report.cure, report, text: report.cure.statements.join('\n'), batches: model.batches };
 }
 

@@ -42,7 +42,7 @@ async function measure(backend: string, halfFloats = false) {
   // Or a GPU backend would hand tensors this small to the CPU, and the test would compare that with itself.
   tf.env().set('WEBGL_CPU_FORWARD', false);
   tf.env().set('WEBGPU_CPU_FORWARD', false);
-  await startBackend([backend]);
+  await startBackend(backend);
   tf.env().set('WEBGL_RENDER_FLOAT32_ENABLED', !halfFloats);
   const provider = tfjsProvider(network(), { preprocess: 'signed' });
   const random = seededRandom(2);
