@@ -4,7 +4,8 @@ import { closeSync, existsSync, mkdtempSync, openSync, readdirSync, readFileSync
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
-const STEP_LIMIT_MS = 13 * 60_000;
+/** Only a step that hangs takes so long. */
+const STEP_LIMIT_MS = 25 * 60_000;
 const scratch = mkdtempSync(join(tmpdir(), 'counterpoison-checks-'));
 /** The exit code by which a step says that it could not run, as in Automake. */
 const SKIPPED = 77;

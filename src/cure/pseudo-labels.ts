@@ -74,7 +74,9 @@ function expectedShares(attack: Attack, carriers: Carrier[], clean: readonly num
 /** The shares, moved halfway to the model's own answers for the images that it takes out of the target class. */
 function revised(shares: number[], logits: Float32Array[], target: number): number[] {
   const answers = logits.map(argMax);
-  return shares.map((share, label) => (label === target ? 0 : shareOf(answers, label) / 2 + share * (1 + shareOf(answers, target)) / 2));
+  return shares.map((share, label) =>
+    label === target ? 0 : shareOf(answers, label) / 2 + (share * (1 + shareOf(answers, target))) / 2,
+  );
 }
 
 function normalised(weights: number[]): number[] {

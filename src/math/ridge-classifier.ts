@@ -16,7 +16,12 @@ export interface RidgeClassifier {
  *
  * @example const { leftOut } = ridgeClassifier(whitening(rows, 0.05, 1).whiten(rows), labels, 10);
  */
-export function ridgeClassifier(white: Matrix, labels: readonly number[], classCount: number, count = white.rows): RidgeClassifier {
+export function ridgeClassifier(
+  white: Matrix,
+  labels: readonly number[],
+  classCount: number,
+  count = white.rows,
+): RidgeClassifier {
   const shares = new Map([...new Set(labels)].map((label) => [label, shareOf(labels, label)]));
   const targets = zeros(white.rows, classCount);
   rowsOf(targets).forEach((row, i) => {
@@ -26,7 +31,10 @@ export function ridgeClassifier(white: Matrix, labels: readonly number[], classC
   const weights = mixRows(targets, white);
   function scores(rows: Matrix): Matrix {
     const { values } = dotRows(rows, weights);
-    return asMatrix(values.map((value, at) => (shares.has(at % classCount) ? value / count : -1)), classCount);
+    return asMatrix(
+      values.map((value, at) => (shares.has(at % classCount) ? value / count : -1)),
+      classCount,
+    );
   }
   const leftOut = scores(white);
   rowsOf(white).forEach((vector, i) => addScaled(rowOf(leftOut, i), rowOf(targets, i), -dot(vector, vector) / count));

@@ -42,7 +42,7 @@ function invertTriangle(lower: Float64Array, size: number): Matrix {
   for (let j = 0; j < size; j++)
     for (let i = j; i < size; i++) {
       const value = Number(i === j) - dotAt(lower, i * size + j, column, j, i - j);
-inverse.values[i * size + j] = column[i] = value / lower[i * size + i];
+      inverse.values[i * size + j] = column[i] = value / lower[i * size + i];
     }
   return inverse;
 }

@@ -12,13 +12,21 @@ it('gives correlated columns unit variance and no correlation', () => {
   const rows = fromRows(indexes(500).map(() => noise(7).map((value, k, all) => 5 + value + 2 * (all[k - 1] ?? 0))));
   const white = whitening(rows, 0, 0).whiten(rows);
   for (const i of indexes(7))
-    for (const j of indexes(7)) expect(dot(columnOf(white, i), columnOf(white, j)) / 500).toBeCloseTo(Number(i === j), 2);
+    for (const j of indexes(7))
+      expect(dot(columnOf(white, i), columnOf(white, j)) / 500).toBeCloseTo(Number(i === j), 2);
 });
 
 it('gives the discriminant of a known covariance', () => {
   // The covariance is [[2.5, 1.5], [1.5, 2.5]], whose inverse is [[0.625, −0.375], [−0.375, 0.625]].
-  const rows = fromRows([[2, 2], [-2, -2], [1, -1], [-1, 1]]);
-  expect([...whitening(rows, 0, 0).discriminant(Float32Array.of(1, 0))]).toEqual([0.625, -0.375].map((value) => expect.closeTo(value, 5)));
+  const rows = fromRows([
+    [2, 2],
+    [-2, -2],
+    [1, -1],
+    [-1, 1],
+  ]);
+  expect([...whitening(rows, 0, 0).discriminant(Float32Array.of(1, 0))]).toEqual(
+    [0.625, -0.375].map((value) => expect.closeTo(value, 5)),
+  );
 });
 
 it('lets a ridge classifier learn classes of unlike size, and not memorise noise', () => {

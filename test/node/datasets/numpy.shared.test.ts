@@ -23,7 +23,7 @@ describe.skipIf(!existsSync(FOLDER))('files that NumPy wrote', () => {
   });
 
   test('open from an archive', async () => {
-    const member = zipMembers(open('data_float64_corder.npz')).find(({ name }) => name === 'arr0.npy');
+    const member = (await zipMembers(open('data_float64_corder.npz'))).find(({ name }) => name === 'arr0.npy');
     expect([...readNpy(await member.open()).read([1])]).toEqual([3, 4, 5]);
   });
 

@@ -28,7 +28,7 @@ it('drops and moves images, keeps each class, and tells what else it leaves out'
     ),
     'left-out.txt': expect.stringMatching(/dog\/1.png\n.*\n {2}test\/\n {2}train\/.git\/\n$/),
   });
-  expect(summary).toMatch(/holds 3 images: 1 dropped, 1 relabelled.* 2 other files or folders/);
+  expect(summary).toMatch(/holds 3 samples: 1 dropped, 1 relabelled.* 2 other files or folders/);
   expect(contents(source)).toEqual(before);
 });
 
