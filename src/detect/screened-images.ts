@@ -20,6 +20,8 @@ const SMOOTHER = 1.4;
 const SMOOTH = 0.01;
 const MOST_PAIRS = 4000;
 
+type NameOf = (row: number) => string;
+
 function refuse(problem: string): never {
   throw new CounterpoisonError(`screen got ${problem}.`);
 }
@@ -28,17 +30,13 @@ function refuse(problem: string): never {
 export function screenedImages(inputs: ArrayLike<number>, data: Findings['data']): Matrix {
   if (typeof inputs !== 'object' || !Number.isInteger(inputs?.length))
     refuse("something that is no array. Pass the images' values, end to end");
-  const { shape, range, valuesSeen } = data;
+  const { shape } = data;
   const images = asMatrix(inputs instanceof Float32Array ? inputs : new Float32Array(inputs), sizeOf(shape));
   const reshape = `but the findings are for images of shape [${shape.join(', ')}]. Bring the images to that shape`;
   if (!Number.isInteger(images.rows)) refuse(`${inputs.length} values, ${reshape}`);
   const bad = firstNonFinite(images.values);
   if (bad >= 0) refuse(`${images.values[bad]} in image ${Math.floor(bad / images.columns)}. Mend or drop that image`);
-  const extents = rowsOf(images).map(extentOf);
-  const all = extentOf(Float32Array.from(extents.flat()));
-  if (range) checkUnits(images, extents, all, range, OVERSHOOT);
-  // A sample's extremes are no limits, so only a value that lies a whole span beyond them is plainly amiss.
-  else if (valuesSeen) checkUnits(images, extents, all, valuesSeen, 1);
+  const all = checkScannedUnits(images, data, (row) => `image ${row}`);
   const layout = shape.length === 3 && otherLayout(images.values, all, shape as unknown as ImageShape);
   if (layout) refuse(`values that look like ${layout}, ${reshape}`);
   return images;
@@ -56,7 +54,24 @@ export function screenedActivations(activations: readonly ArrayLike<number>[], c
   });
 }
 
-function checkUnits(images: Matrix, extents: Range[], all: Range, [low, high]: Range, slack: number): void {
+/** Throws where the images plainly have other units than the scanned data. Gives their least and greatest value. */
+export function checkScannedUnits(images: Matrix, { range, valuesSeen }: Findings['data'], nameOf: NameOf): Range {
+  const extents = rowsOf(images).map(extentOf);
+  const all = extentOf(Float32Array.from(extents.flat()));
+  if (range) checkUnits(images, extents, all, range, OVERSHOOT, nameOf);
+  // A sample's extremes are no limits, so only a value that lies a whole span beyond them is plainly amiss.
+  else if (valuesSeen) checkUnits(images, extents, all, valuesSeen, 1, nameOf);
+  return all;
+}
+
+function checkUnits(
+  images: Matrix,
+  extents: Range[],
+  all: Range,
+  [low, high]: Range,
+  slack: number,
+  nameOf: NameOf,
+): void {
   const span = high - low;
   const rescale = (what: string, [least, most]: Range): never =>
     refuse(
@@ -68,7 +83,7 @@ function checkUnits(images: Matrix, extents: Range[], all: Range, [low, high]: R
     const isBeyond = extent[0] < low - slack * span || extent[1] > high + slack * span;
     // A frame in the dark is as faint, but it has whole numbers.
     if (isBeyond || (peakOf(extent) <= span / SQUEEZED && !image.every(Number.isInteger)))
-      rescale(`image ${row} with values`, extent);
+      rescale(`${nameOf(row)} with values`, extent);
   });
   if (!(all[0] < all[1])) return;
   // Only 0 and 1 where bytes are due, or bytes where 16 bits are.

@@ -3,7 +3,7 @@ import { recordedReading } from '../data/reading/reading.js';
 import { batchSizeFor, firstNonFinite } from '../data/run-model.js';
 import type { Findings } from '../detect/findings.js';
 import { type Screening, screenImages, uncheckable } from '../detect/screen.js';
-import { screenedActivations } from '../detect/screened-images.js';
+import { checkScannedUnits, screenedActivations } from '../detect/screened-images.js';
 import type { WithActivations } from '../provider.js';
 import { percent, quotedName } from '../report/words/phrases.js';
 import { fault } from '../support/fault.js';
@@ -62,6 +62,8 @@ export async function screenFiles(
     // Files are read as bytes, and a scan in code may have had other units.
     if (range && data.range && range.join() !== data.range.join())
       images.values.set(images.values.map((value) => range[0] + (value * (range[1] - range[0])) / 255));
+    // Where either side has no range, nothing has brought the two to the same units.
+    if (!range || !data.range) checkScannedUnits(images, findings.data, (i) => nameOf(batch[i]));
     const depths = provider && screenedActivations(await provider.activations(images.values), images.rows);
     screenImages(findings, images, depths).forEach(({ triggered, ...match }, i) => {
       if (triggered) matches.push({ row: batch[i], file: data.sampleNames?.[batch[i]], ...match });
