@@ -32,18 +32,22 @@ interface RowArray {
   isLabels: boolean;
 }
 
-/** Copies a .npy or IDX file of samples, and the one of labels. */
+/** Copies a .npy or IDX file of samples, the one of labels and, whole, any of class names. */
 export async function arrayFileCopier(data: LoadedDataset, classCount: number): Promise<Copier> {
-  const arrays: RowArray[] = [];
-  for (const path of data.files) arrays.push((await rowArray(await unpacked(fileBytes(path)), data, classCount))!);
-  checkLabels(arrays);
+  const arrays: (RowArray | undefined)[] = [];
+  for (const path of data.files) {
+    const isNames = data.files.length > 2 && holdsNames(basename(path));
+    arrays.push(isNames ? undefined : await rowArray(await unpacked(fileBytes(path)), data, classCount));
+  }
+  checkLabels(arrays.flatMap((array) => array ?? []));
   return (steps) => ({
     source: dirname(data.files[0]),
     async fill(folder, { signal }) {
       const placeOf = placeFinder();
       for (const [i, path] of data.files.entries()) {
-        const [content, copy] = [cut(arrays[i], labelSources(data, steps)), join(folder, basename(path))];
-        const packers = isGzip(fileBytes(path)) ? [createGzip()] : [];
+        const [array, file, copy] = [arrays[i], fileBytes(path), join(folder, basename(path))];
+        const content = array ? cut(array, labelSources(data, steps)) : chunksOf(file);
+        const packers = array && isGzip(file) ? [createGzip()] : [];
         await pipeline([Readable.from(content, { objectMode: false }), ...packers, createWriteStream(copy)], {
           signal,
         });

@@ -47,6 +47,16 @@ describe('arrays keep their names, types and order of axes', () => {
     expect(contents(out)).toEqual(contents(folderOf(files(LEFT, [1, 1, 2]))));
   });
 
+  test('in a folder of .npy files, whose class names stay whole', async () => {
+    const files = (list, labels) => ({
+      'x.npy': npy('|u1', [list.length, 2, 3], rows(list, 6)),
+      'y.npy': npy('<i2', [list.length], labels),
+      'classes.npy': npyText(['ant', 'bee']),
+    });
+    const { out } = await mended(folderOf(files(ALL, [0, 1, 1, 1])));
+    expect(contents(out)).toEqual(contents(folderOf(files(LEFT, [0, 0, 1]))));
+  });
+
   test('in gzipped IDX files', async () => {
     const names = ['train-images-idx3-ubyte.gz', 'train-labels-idx1-ubyte.gz'];
     const { out } = await mended(
