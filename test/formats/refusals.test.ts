@@ -38,6 +38,7 @@ it.each([
     keras(config.replace(/"keras.layers"(, "class_name": "Dense")/, '"mine"$1')),
     /layer dense \(Dense\) is a custom layer/,
   ],
+  [keras(config.replace(/"keras.layers"(, "class_name": "Dense")/, 'null$1')), /\(Dense\) is a custom layer/],
   [keras(config.replace('"units"', '"lora_rank": 2, "units"')), /layer dense \(Dense\) has the setting lora_rank/],
   [keras(config.replace('"bilinear"', '"lanczos3"')), /up_sampling2d.*interpolation lanczos3/],
   [keras(config.replace('"use_bias": true', '"use_bias": false')), /layer conv2d.*more weights/],

@@ -121,6 +121,7 @@ export function kerasParts(
     const { class_name: kind, module, config } = layer;
     const x = (): Value => asValue(positional[0]);
     insist(kind !== 'Lambda', 'holds Python code, which is never run');
+    insist(module !== null, 'is a custom layer, of the script that saved it');
     insist(!module || /^(tf_)?keras\b/.test(module), `is a custom layer, of the module ${module}`);
     if (TRAINING_ONLY.test(kind)) return x();
     // Keras casts what it is given to the input's type.

@@ -7,7 +7,8 @@ export type Config = Record<string, any>;
 export interface LayerJson {
   class_name: string;
   config: Config;
-  module?: string;
+  /** Null for a class of the script or notebook that saved the model. An .h5 names none. */
+  module?: string | null;
   name?: string;
   inbound_nodes?: unknown[];
 }
