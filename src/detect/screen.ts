@@ -29,6 +29,8 @@ export interface ScreenOptions {
 type Screened = Pick<Findings, 'backdoors' | 'data'> & Partial<Findings>;
 
 const CUT = 0.5;
+/** Up to a tenth of a group may be flagged in error. A guard that knows fewer of it again is letting carriers through. */
+const SURE = 0.9;
 /**
  * Halfway to a guard's cut, which most clean images stay under. Below it, a guard that missed no carrier is
  * trusted alone, since searching a photo for a sticker costs most of a forward pass.
@@ -50,7 +52,9 @@ export function screen(
   const [open] = uncheckable(findings, activations !== undefined);
   if (open) {
     const { backdoors } = findings;
-    const inPart = backdoors.length > 0 && backdoors.every(({ trigger, guard }) => trigger ?? (activations && guard));
+    const inPart =
+      backdoors.length > 0 &&
+      backdoors.every(({ trigger, guard }) => trigger ?? (activations && guard && guard.caught >= SURE));
     refuse(`${open}${inPart ? ' To check for the proven backdoors alone, pass only { backdoors, data }.' : ''}`);
   }
   const images = screenedImages(inputs, findings.data);
@@ -64,6 +68,8 @@ export function uncheckable(
 ): string[] {
   const untested = (kind: string, groups: Backdoor[]): string[] =>
     groups.flatMap(({ trigger, guard }, index) => {
+      if (!trigger && guard && guard.caught < SURE)
+        return `${kind}[${index}] has no trigger, and its test knew only ${Math.round(100 * guard.caught)}% of its flagged images again. Cure the model.`;
       if (trigger || (guard && withActivations)) return [];
       return guard
         ? `${kind}[${index}] has no trigger, and only the scanned model's \`activations\` show it. Pass them, or scan the model that you have.`

@@ -5,13 +5,9 @@ import type { Findings } from '../detect/findings.js';
 import { type Screening, screenImages, uncheckable } from '../detect/screen.js';
 import { checkScannedUnits, screenedActivations } from '../detect/screened-images.js';
 import type { WithActivations } from '../provider.js';
-import { percent, quotedName } from '../report/words/phrases.js';
 import { fault } from '../support/fault.js';
 import { checkpoint, type TaskOptions } from '../support/task.js';
 import { loadUnlabelled } from './load-unlabelled.js';
-
-/** Up to a tenth of a group may be flagged in error. A guard that knows fewer of it again is letting carriers through. */
-const SURE = 0.9;
 
 /** What `screen --json` prints. Rows are in the order of the new images' paths, or of their array. */
 export interface Screened {
@@ -41,11 +37,6 @@ export async function screenFiles(
   const nameOf = (row: number): string => data.sampleNames?.[row] ?? `row ${row}`;
   const unchecked = [
     ...uncheckable(findings, provider !== undefined).map((reason) => `In the findings, ${reason}`),
-    ...[...findings.backdoors, ...findings.suspects].flatMap(({ trigger, guard, targetClass }) =>
-      !trigger && guard && guard.caught < SURE
-        ? `The test for the backdoor of ${quotedName(findings, targetClass)} knew only ${percent(guard.caught, 0)} of its flagged images again.`
-        : [],
-    ),
     ...(data.doubts ?? []),
     ...(data.unreadable ?? []).map(({ row, reason }) => `${nameOf(row)} cannot be read: ${reason}.`),
   ];

@@ -41,6 +41,11 @@ describe('with no trigger', async () => {
   };
   const backdoors = JSON.parse(JSON.stringify(await guarded(planted[0])));
 
+  test('a guard that missed over a tenth of its carriers passes nothing', () => {
+    const weak = backdoors.map((backdoor) => ({ ...backdoor, guard: { ...backdoor.guard, caught: 0.8 } }));
+    expect(() => blocked(weak, plain)).toThrow(/knew only 80%/);
+  });
+
   test('new carriers are blocked, and plain images at about the stated rate', () => {
     expect(blocked(backdoors, carrying(grain))).toBeGreaterThan(0.95);
     expect(blocked(backdoors, plain)).toBeLessThan(0.005);
