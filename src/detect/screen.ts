@@ -51,10 +51,8 @@ export function screen(
 ): Screening[] {
   const [open] = uncheckable(findings, activations !== undefined);
   if (open) {
-    const { backdoors } = findings;
-    const inPart =
-      backdoors.length > 0 &&
-      backdoors.every(({ trigger, guard }) => trigger ?? (activations && guard && guard.caught >= SURE));
+    const { backdoors, data } = findings;
+    const inPart = backdoors.length > 0 && uncheckable({ backdoors, data }, activations !== undefined).length === 0;
     refuse(`${open}${inPart ? ' To check for the proven backdoors alone, pass only { backdoors, data }.' : ''}`);
   }
   const images = screenedImages(inputs, findings.data);
