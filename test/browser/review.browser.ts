@@ -9,7 +9,8 @@ import { writeNpz } from '../../src/node/datasets/write-npz.js';
 import { loadDataset } from '../../src/node/index.js';
 import { cli, scratch } from '../cli/support.js';
 import { AWKWARD_NAMES, madeUpCase } from '../report/made-up.js';
-import { accessibilityFaults, executablePath, launch, visit } from './chromium.js';
+import { executablePath, launch, visit } from './chromium.js';
+import { expectAccessibleLayouts } from './sound-page.js';
 
 const folder = scratch()();
 const [findingsFile, dataFile, pageFile] = ['findings.json', 'train.npz', 'review.html'].map((name) =>
@@ -66,15 +67,7 @@ describe.skipIf(!executablePath)('the review page', () => {
   test('has no fault of accessibility, wide and light or narrow and dark', async () => {
     const { page } = await visit(browser, pathToFileURL(pageFile).href);
     await press(page, 'k', 'r', 'd');
-    for (const [width, colorScheme] of [
-      [1200, 'light'],
-      [320, 'dark'],
-    ] as const) {
-      await page.setViewportSize({ width, height: 800 });
-      await page.emulateMedia({ colorScheme });
-      expect(await accessibilityFaults(page)).toEqual([]);
-      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(width);
-    }
+    await expectAccessibleLayouts(page);
     expect(await page.evaluate(() => Array.from(document.images, (image) => image.naturalWidth))).toEqual(
       new Array(26).fill(8),
     );

@@ -1,21 +1,26 @@
-import type { Browser } from 'playwright-core';
+import type { Browser, Page } from 'playwright-core';
 import { expect } from 'vitest';
 import { accessibilityFaults, serveText, visit } from './chromium.js';
 
-/** Opens a report wide and light, then narrow and dark, checks it, and gives its text. */
+/** Checks a page wide and light, then narrow and dark. */
+export async function expectAccessibleLayouts(page: Page) {
+  for (const [width, colorScheme] of [
+    [1200, 'light'],
+    [320, 'dark'],
+  ] as const) {
+    await page.setViewportSize({ width, height: 800 });
+    await page.emulateMedia({ colorScheme });
+    expect(await accessibilityFaults(page)).toEqual([]);
+    expect(await page.evaluate(() => document.documentElement.scrollWidth), 'the page’s width').toBe(width);
+  }
+}
+
+/** Opens a report, checks it, and gives its text. */
 export async function expectSoundPage(browser: Browser, html: string) {
   const site = await serveText(html);
   const { page, errors, requests } = await visit(browser, site.url);
   try {
-    for (const [width, colorScheme] of [
-      [1200, 'light'],
-      [320, 'dark'],
-    ] as const) {
-      await page.setViewportSize({ width, height: 800 });
-      await page.emulateMedia({ colorScheme });
-      expect(await accessibilityFaults(page)).toEqual([]);
-      expect(await page.evaluate(() => document.documentElement.scrollWidth), 'the page’s width').toBe(width);
-    }
+    await expectAccessibleLayouts(page);
     const widths = await page.evaluate(() => Array.from(document.images, (image) => image.naturalWidth));
     expect(widths.length).toBeGreaterThan(20);
     expect(widths).not.toContain(0);
