@@ -1,7 +1,8 @@
 import type { Matrix } from './matrix.js';
-import { SIMD_BASE64 } from './simd-bytes.js';
+import { BUILDS } from './simd-bytes.js';
+import { wasmBytes } from './wasm-bytes.js';
 
-/** The loops of scripts/build-simd.mjs. Pointers, lengths and strides are in bytes; strides are multiples of 64. */
+/** The loops of scripts/kernels/algebra.ts. Pointers, lengths and strides are in bytes; strides are multiples of 64. */
 interface Loops {
   memory: WebAssembly.Memory;
   /** out = a·bᵀ. `aRows` is a multiple of 4 and `bRows` of 2. */
@@ -27,8 +28,7 @@ let loops: Loops | undefined;
 
 /** The loops, and `floats` zeros of scratch memory that are the caller's until it returns. */
 export function scratch(floats: number): { loops: Loops; heap: Float32Array } {
-  loops ??= new WebAssembly.Instance(new WebAssembly.Module(Uint8Array.from(atob(SIMD_BASE64), (c) => c.charCodeAt(0))))
-    .exports as unknown as Loops;
+  loops ??= new WebAssembly.Instance(new WebAssembly.Module(wasmBytes(BUILDS))).exports as unknown as Loops;
   const missing = 4 * floats - loops.memory.buffer.byteLength;
   if (missing > 0) loops.memory.grow(Math.ceil(missing / 65536));
   return { loops, heap: new Float32Array(loops.memory.buffer, 0, floats).fill(0) };

@@ -1,5 +1,6 @@
+import { wasmBytes } from '../../math/wasm-bytes.js';
 import { CounterpoisonError } from '../../support/error.js';
-import { KERNELS_BASE64 } from './kernel-bytes.js';
+import { BUILDS } from './kernel-bytes.js';
 
 type KernelName =
   | 'setImages'
@@ -42,7 +43,7 @@ export class Arena {
   private constructor(readonly kernels: Kernels) {}
 
   static async create(): Promise<Arena> {
-    compiled ??= WebAssembly.compile(Uint8Array.from(atob(KERNELS_BASE64), (letter) => letter.charCodeAt(0)));
+    compiled ??= WebAssembly.compile(wasmBytes(BUILDS));
     return new Arena((await WebAssembly.instantiate(await compiled)).exports as unknown as Kernels);
   }
 
