@@ -1,4 +1,4 @@
-// The claims of Chan & Ong's sections 4 and 5, on their own model z = θμ + g. docs/theory.md derives the formulas.
+// The claims of Chan & Ong's sections 4 and 5, on their own model z = θμ + g. docs/paper.md says what holds.
 import { describe, expect, it } from 'vitest';
 import { readMatrix } from '../../../src/data/dataset.js';
 import { extractPoisonSignal, gaussianMixture } from '../../../src/index.js';
