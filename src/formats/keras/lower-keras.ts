@@ -11,6 +11,7 @@ import { IMAGE_LAYERS } from './layers/images.js';
 import { MERGING_LAYERS } from './layers/merging.js';
 import { WEIGHTED_LAYERS } from './layers/weighted.js';
 import { WINDOW_LAYERS } from './layers/windows.js';
+import { isNamesake } from './namesakes.js';
 import {
   callFinder,
   isModel,
@@ -123,6 +124,7 @@ export function kerasParts(
     insist(kind !== 'Lambda', 'holds Python code, which is never run');
     insist(module !== null, 'is a custom layer, of the script that saved it');
     insist(!module || /^(tf_)?keras\b/.test(module), `is a custom layer, of the module ${module}`);
+    insist(module || !isNamesake(layer), "is a custom layer, with the name of one of Keras's but not its settings");
     if (TRAINING_ONLY.test(kind)) return x();
     // Keras casts what it is given to the input's type.
     if (kind === 'InputLayer') return /int/.test(config.dtype) ? curved(x(), 'truncate') : x();

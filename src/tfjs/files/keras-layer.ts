@@ -64,6 +64,8 @@ export function stockLayers({ class_name: kind, config: given }: LayerJson, arou
     throw new NotStock(`its layer ${name} ${what}, which TensorFlow.js's layers lack. Export the model without it.`);
   };
 
+  // Keras cuts off the fractions of what such an input is given.
+  if (!around.isOwn && batch_input_shape && /int/.test(given.dtype)) refuse(`takes ${given.dtype} values`);
   if (AUGMENTATIONS.test(kind) || kind === 'Identity') return as('Activation', { activation: 'linear' });
   if (/^SpatialDropout[23]D$/.test(kind)) return as('Dropout', { rate: config.rate });
   if (kind === 'Rescaling') return as(kind, { scale: unwrapped(config.scale), offset: unwrapped(config.offset) });

@@ -1,6 +1,7 @@
 import { curved, dropout, paired, relu, softmax } from '../../../graph/build/arithmetic.js';
 import type { Value } from '../../../graph/build/value.js';
 import { insist } from '../../../graph/shapes.js';
+import { SINCE_KERAS_3 } from '../namesakes.js';
 import { axesOf, type Layer } from './call.js';
 
 /** keras.activations, with their default arguments. */
@@ -31,6 +32,7 @@ const FUNCTIONS: Record<string, (x: Value, isKeras3: boolean) => Value> = {
 
 export function activated(x: Value, name: string, isKeras3: boolean): Value {
   insist(Object.hasOwn(FUNCTIONS, name), `has the activation ${name}, which is not read`);
+  insist(isKeras3 || !SINCE_KERAS_3.test(name), `has a custom activation ${name}, whose code is not in the file`);
   return FUNCTIONS[name](x, isKeras3);
 }
 
