@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { strToU8, unzipSync, zipSync } from 'fflate';
 import { symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { PbfWriter } from 'pbf';
 import { expect, it } from 'vitest';
 import { fromHalf, toHalf } from '../../src/formats/half.js';
 import { CounterpoisonError } from '../../src/index.js';
@@ -18,7 +19,32 @@ const archive = unzipSync(bytesOf('keras3.keras'));
 const config = new TextDecoder().decode(archive['config.json']);
 const keras = (json) => ({ 'net.keras': zipSync({ ...archive, 'config.json': strToU8(json) }, { level: 0 }) });
 
+/** An ONNX file of nothing but tensors of bytes, each `[location, ...sides]`. */
+function naming(...tensors) {
+  const writer = new PbfWriter();
+  const message = (field, write) => writer.writeMessage(field, write, undefined);
+  message(8, () => writer.writeVarintField(2, 13));
+  message(7, () =>
+    tensors.forEach(([location, ...sides], i) =>
+      message(5, () => {
+        writer.writePackedVarint(1, sides);
+        writer.writeVarintField(2, 2);
+        writer.writeStringField(8, `tensor ${i}`);
+        message(13, () => ['location', location].forEach((text, k) => writer.writeStringField(k + 1, text)));
+      }),
+    ),
+  );
+  return { 'net.onnx': writer.finish(), 'notes.txt': 'private' };
+}
+
 it.each([
+  [naming(['notes.txt', 4]), /names notes.txt, which holds more than its weights/],
+  [naming(['.env', 4]), /keeps weights in a hidden file, .env/],
+  [naming(['keys/id', 4]), /keys\/id, outside its own folder/],
+  [naming(['w.data', 4], ['W.data', 4]), /names the file W.data in two ways/],
+  [naming(['w.data', 4], ['./w.data', 4]), /w.data is missing/],
+  [naming(['NET.onnx', 4]), /names the file NET.onnx in two ways/],
+  [naming(...Array(3).fill(['notes.txt', 2 ** 14, 2 ** 14])), /has over 2 GB of weights/],
   [{ 'net.pth': 'x' }, /net.pth is a pickle.*torch.onnx.export\(/],
   [{ 'net.onnx': zipSync({ 'net/data.pkl': data }) }, /net.onnx is a pickle/],
   [{ 'net.onnx': '' }, /net.onnx is empty/],
@@ -57,6 +83,11 @@ it("follows no link out of an ONNX model's folder, unless the model is a link to
   for (const folder of [own, linked]) symlinkSync(fixture('convnet.onnx.data'), join(folder, 'convnet.onnx.data'));
   await expect(loadModel(own)).rejects.toThrow(/convnet.onnx.data is a link that leads out/);
   expect((await loadModel(linked)).files).toHaveLength(2);
+});
+
+it('takes a file of weights that is padded with zeros', async () => {
+  const { model } = await modelFromFiles(withData(onnx, Buffer.concat([data, new Uint8Array(64)])));
+  expect(tfjsProvider(model).classCount).toBe(3);
 });
 
 async function expectModelOrOurError(files) {

@@ -12,7 +12,7 @@ import { LAYERS } from './operators/layers.js';
 import { LAYOUT } from './operators/layout.js';
 import { Resize } from './operators/resize.js';
 import { MOST_NODES, type OnnxGraph, type OnnxNode } from './parse-graph.js';
-import { isWhole, readTensor, type StoredTensor } from './tensors.js';
+import { isWhole, readTensor, statedSize, type StoredTensor } from './tensors.js';
 
 export interface OnnxModel {
   path: string;
@@ -67,7 +67,10 @@ export function lowerNodes(
 
   /** An inner graph sees the names around it. */
   function runInner(inner: OnnxGraph, given: Entry[]): Entry[] {
-    for (const [name, tensor] of inner.tensors) define(name, readTensor(tensor, new Map()), false);
+    for (const [name, tensor] of inner.tensors) {
+      insist((computed += statedSize(tensor)) <= MOST_VALUES, 'makes too large a constant');
+      define(name, readTensor(tensor, new Map()), false);
+    }
     inner.inputs.forEach(({ name }, i) => entries.set(name, given[i]));
     inner.nodes.forEach(lower);
     return inner.outputs.map(entryOf);

@@ -1,39 +1,53 @@
 import { fault } from '../../support/fault.js';
-import { insist } from '../../graph/shapes.js';
+import { insist, MOST_VALUES } from '../../graph/shapes.js';
+import { sum } from '../../math/statistics.js';
 import { blaming, type Files, type ModelFile, refusal, TORCH_EXPORT } from '../model-file.js';
-import { baseName, checkNoPointer, leavesFolder, type Source } from '../source.js';
+import { baseName, checkNoPointer, type Source } from '../source.js';
 import { lowerOnnx, type OnnxModel } from './lower-onnx.js';
 import { Message } from './message.js';
 import { isOwnDomain, type OnnxGraph, parseGraph } from './parse-graph.js';
-import { externalPlace, readTensor, writeTensor } from './tensors.js';
+import { externalBytes, externalPlace, readTensor, statedSize, writeTensor } from './tensors.js';
+import { checkFilled, checkLocations } from './weight-files.js';
 
 const AGAIN = 'Copy or export the model again';
+const BESIDE = 'Export it into an empty folder, with its weights in one file beside it';
 
 /** Reads an ONNX file, and the files of weights that it names in its own folder. */
 export async function readOnnx(source: Source, name: string, bytes: Uint8Array): Promise<ModelFile> {
   const [path, own] = [source.pathOf(name), baseName(name)];
-  const locations = blaming(path, 'it', AGAIN, () =>
-    [...parseModel(bytes).graph.tensors.values()].flatMap((tensor) => externalPlace(tensor)?.location ?? []),
-  );
+  const byLocation = blaming(path, 'it', AGAIN, () => externalTensors(parseModel(bytes).graph));
+  blaming(path, 'it', BESIDE, () => checkLocations(new Set(byLocation.keys()), own));
   const files = new Map<string, Uint8Array>();
-  for (const location of new Set(locations)) {
-    if (leavesFolder(location) || /^$|\p{Cc}/u.test(location) || location === own)
-      throw refusal(path, `it keeps weights at ${location}, outside its own folder`, 'Export it with them beside it');
+  for (const [location, tensors] of byLocation) {
     const inSource = name.slice(0, -own.length) + location;
     const content = await source.read(inSource);
     if (!content)
       throw fault(source.pathOf(inSource), `is missing. It holds weights of ${path}: put it beside that file`);
     checkNoPointer(content, source.pathOf(inSource));
     files.set(location, content);
+    const views = blaming(path, 'one of its tensors', AGAIN, () => tensors.map((one) => externalBytes(one, files)!));
+    blaming(path, 'it', BESIDE, () => checkFilled(location, content, views));
   }
   return onnxFile(path, files.set(own, bytes));
+}
+
+function externalTensors({ tensors }: OnnxGraph): Map<string, Message[]> {
+  const byLocation = new Map<string, Message[]>();
+  for (const tensor of tensors.values()) {
+    const location = externalPlace(tensor)?.location;
+    if (location !== undefined && !byLocation.get(location)?.push(tensor)) byLocation.set(location, [tensor]);
+  }
+  return byLocation;
 }
 
 function parseModel(bytes: Uint8Array): { graph: OnnxGraph; opset: number } {
   const model = new Message(bytes);
   const opset = model.messages(8).find((entry) => isOwnDomain(entry.text(1)));
   insist(model.has(7) && opset, 'is cut short, or is no ONNX model');
-  return { graph: parseGraph(model.message(7)), opset: opset.integer(2) };
+  const graph = parseGraph(model.message(7));
+  // Tensors may overlap in a file, so its size is no bound on theirs.
+  insist(sum([...graph.tensors.values()].map(statedSize)) <= 2 * MOST_VALUES, 'has over 2 GB of weights');
+  return { graph, opset: opset.integer(2) };
 }
 
 /** An ONNX model with its weights. Its own file is the last. */

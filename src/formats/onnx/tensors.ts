@@ -81,20 +81,29 @@ export function externalPlace(tensor: Message): { location: string; offset?: str
 
 const viewOf = ({ buffer, byteOffset, length }: Uint8Array): DataView => new DataView(buffer, byteOffset, length);
 
+/** How many values a tensor says that it has. */
+export const statedSize = (tensor: Message): number => sizeOf(checked(tensor.integers(FIELD.dims)));
+
+/** A tensor's bytes, if they lie in another file. */
+export function externalBytes(tensor: Message, files: Files): Uint8Array | undefined {
+  const place = externalPlace(tensor);
+  if (!place) return undefined;
+  const [start, length] = [Number(place.offset ?? 0), statedSize(tensor) * typeOf(tensor.integer(FIELD.type)).bytes];
+  const bytes = files.get(place.location)?.subarray(start, start + Number(place.length ?? length));
+  insist(
+    start >= 0 && bytes?.length === length,
+    `does not fit into ${place.location}, which is cut or another model's`,
+  );
+  return bytes;
+}
+
 export function readTensor(tensor: Message, files: Files): StoredTensor {
   const [shape, type] = [checked(tensor.integers(FIELD.dims)), tensor.integer(FIELD.type)];
   const [size, element] = [sizeOf(shape), typeOf(type)];
-  const blocks = [FIELD.raw, FIELD.floats, FIELD.doubles].flatMap((field) => tensor.blocks(field));
-  const place = externalPlace(tensor);
-  if (place) {
-    const start = Number(place.offset ?? 0);
-    const bytes = files.get(place.location)?.subarray(start, start + Number(place.length ?? size * element.bytes));
-    insist(
-      start >= 0 && bytes?.length === size * element.bytes,
-      `does not fit into ${place.location}, which is cut or another model's`,
-    );
-    blocks.splice(0, Infinity, bytes);
-  }
+  const external = externalBytes(tensor, files);
+  const blocks = external
+    ? [external]
+    : [FIELD.raw, FIELD.floats, FIELD.doubles].flatMap((field) => tensor.blocks(field));
   if (blocks.length !== 1) {
     const listed = [FIELD.int32s, FIELD.int64s, FIELD.uint64s].flatMap((field) => tensor.integers(field));
     const values = type === FLOAT ? tensor.floats(FIELD.floats) : type === HALF ? listed.map(fromHalf) : listed;
