@@ -1,5 +1,5 @@
 import { scannedShape, sizeOf } from '../data/dataset.js';
-import { type Matrix, pickRows } from '../math/matrix.js';
+import type { Matrix } from '../math/matrix.js';
 import { argMax, indexes } from '../math/statistics.js';
 import { CounterpoisonError } from '../support/error.js';
 import { checkTrigger, triggerScores } from '../triggers/stamp.js';
@@ -31,11 +31,6 @@ type Screened = Pick<Findings, 'backdoors' | 'data'> & Partial<Findings>;
 const CUT = 0.5;
 /** Up to a tenth of a group may be flagged in error. A guard that knows fewer of it again is letting carriers through. */
 const SURE = 0.9;
-/**
- * Halfway to a guard's cut, which most clean images stay under. Below it, a guard that missed no carrier is
- * trusted alone, since searching a photo for a sticker costs most of a forward pass.
- */
-const NO_TRACE = 1 / 3;
 
 /**
  * Says whether new images, end to end and in the units of the scanned data, carry the trigger of a backdoor or a suspect.
@@ -115,14 +110,8 @@ function scoresOf(
   checkTrigger(trigger, 0, 'screen');
   if (sizeOf(trigger.shape) !== sizeOf(shape))
     refuse(`a trigger fits [${trigger.shape.join(', ')}], and the data is [${shape.join(', ')}].`);
-  if (!isGuarded || guard.caught < 1)
-    return triggerScores(images, trigger).map((score, row) => Math.max(score, scores[row]));
-  const open = indexes(images.rows).filter((row) => scores[row] > NO_TRACE && scores[row] <= CUT);
-  if (open.length > 0)
-    triggerScores(pickRows(images, open), trigger).forEach(
-      (score, i) => (scores[open[i]] = Math.max(score, scores[open[i]])),
-    );
-  return scores;
+  // Also where the guard sees no trace: nothing shows that these are the scanned model's activations, and not a cured one's.
+  return triggerScores(images, trigger).map((score, row) => Math.max(score, scores[row]));
 }
 
 function refuse(problem: string): never {

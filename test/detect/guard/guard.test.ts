@@ -27,6 +27,12 @@ test('a scan leaves a guard that knows a patch after a camera has changed it, wh
   expect(blocked(backdoors, changed)).toBeGreaterThan(0.95);
   expect(blocked(backdoors, plain)).toBeLessThan(0.005);
   expect(backdoors[0].guard).toMatchObject({ wrongBlocks: 0.001, caught: 1, widths: [4, 1] });
+
+  // A guard that is given a cured model's activations sees nothing, and the pixels must still count.
+  const { guard } = backdoors[0];
+  const weights = guard.weights.map((row) => row.map(() => 0));
+  const blind = { ...backdoors[0], guard: { ...guard, weights, biases: guard.biases.map(() => 0) } };
+  expect(blocked([blind], carrying(corner))).toBe(1);
 });
 
 describe('with no trigger', async () => {
