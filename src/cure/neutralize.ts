@@ -23,7 +23,7 @@ import { mendedView, mendList, withReview } from './mend.js';
 import { paperCure } from './paper-cure.js';
 import { type Plan, planCure, trainingTrial } from './plan.js';
 import { openQuestions } from './statements.js';
-import { checkTestSet, matchClasses } from './test-set.js';
+import { checkTestSet, matchTestSet } from './test-set.js';
 import { compare, type Comparison, type Trial } from './trial.js';
 
 export interface NeutralizeOptions extends DefaultCureOptions, AddCounterpoisonOptions {
@@ -70,7 +70,7 @@ export async function neutralize<Model>(
 ): Promise<Neutralized<Model, Provider>> {
   const { findings: given, seed, onProgress, signal } = options;
   const { method = given && !isFiltered(given) && given.method === 'paper' ? 'paper' : 'default' } = options;
-  const test = options.test && matchClasses(provider, data, options.test);
+  const test = options.test && matchTestSet(provider, data, options.test);
   checkInputs(provider, data, { ...options, method, test });
   const findings = !given
     ? await scan(provider as Classifier & GradientProvider, data, { method, seed, onProgress, signal })

@@ -1,12 +1,25 @@
 import { checkFit } from '../data/check-fit.js';
 import { classOf } from '../data/class-names.js';
 import { className, type Dataset } from '../data/dataset.js';
-import { viewOf } from '../data/views.js';
+import { matchColumns } from '../data/match-columns.js';
+import { mapSamples, viewOf } from '../data/views.js';
 import type { Provider } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
 
-/** A test set with its classes numbered as the training set's. One that lacks a class numbers the later ones too low. */
-export function matchClasses(provider: Provider, data: Dataset, test: Dataset): Dataset {
+/** A test set with its classes, and a table's columns, in the training set's order. */
+export function matchTestSet(provider: Provider, data: Dataset, test: Dataset): Dataset {
+  return matchFeatures(data, matchClasses(provider, data, test));
+}
+
+function matchFeatures({ featureNames }: Dataset, test: Dataset): Dataset {
+  if (!featureNames || test.featureNames?.length !== featureNames.length) return test;
+  const places = matchColumns(featureNames, test.featureNames, 'The test set');
+  const reordered = mapSamples(test, (sample) => sample.set(places.map((place) => sample[place])));
+  return viewOf(reordered, { featureNames });
+}
+
+/** A test set that lacks a class numbers the later ones too low. */
+function matchClasses(provider: Provider, data: Dataset, test: Dataset): Dataset {
   const [names, own] = [data.classNames ?? provider.classNames, test.classNames];
   if (!names || !own || own.every((name, label) => name === names[label])) return test;
   const matched = own.map((name) => classOf(name, names));

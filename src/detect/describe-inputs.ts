@@ -30,6 +30,7 @@ export async function describeInputs(
       ...(data.range && { range: [data.range[0], data.range[1]] }),
       ...(valuesSeen && { valuesSeen }),
       ...(classNames && { classNames: [...classNames] }),
+      ...(data.featureNames && { featureNames: [...data.featureNames] }),
       ...(data.passedOver?.length && { passedOver: data.passedOver.length }),
     },
     fingerprints,

@@ -126,6 +126,8 @@ export interface Findings {
     /** Where the data names no range: the least and greatest value in a sample, by which `screen` knows its units. */
     valuesSeen?: Range;
     classNames?: string[];
+    /** A table's columns, by which `screen` finds them in a new one. */
+    featureNames?: string[];
     /** How many files lay among the samples and have no row, if any did. */
     passedOver?: number;
   };

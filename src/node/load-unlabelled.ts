@@ -8,6 +8,7 @@ import { beginsAsImage, IMAGE_EXTENSION } from '../data/files/image-kinds.js';
 import { surveyFolder } from '../data/files/list-image-folder.js';
 import { numberIn } from '../data/files/number-in.js';
 import { asSplitName } from '../data/files/splits.js';
+import { matchColumns } from '../data/match-columns.js';
 import type { Samples } from '../data/reading/raster-samples.js';
 import { type Reading, readingIn } from '../data/reading/reading.js';
 import { checkPixels, readAs } from '../data/reading/reread.js';
@@ -18,9 +19,9 @@ import type { TaskOptions } from '../support/task.js';
 import { beginsAsZip } from '../support/zip.js';
 import { arraySamples } from './datasets/array-samples.js';
 import { type Bytes, fileBytes } from './datasets/bytes.js';
-import { columnsOf } from './datasets/csv-columns.js';
+import { columnsOf, seriesOf } from './datasets/csv-columns.js';
 import { openCsv } from './datasets/csv-records.js';
-import { findHead, rowOf } from './datasets/csv-table.js';
+import { findHead, rowOf, type Table } from './datasets/csv-table.js';
 import { CSV_FILE } from './datasets/csv.js';
 import { type FileTree, folderTree, isFolder, zipTree } from './datasets/file-tree.js';
 import { FORMATS, loadFile } from './datasets/formats.js';
@@ -41,27 +42,35 @@ type Unlabelled = Samples & Pick<Dataset, 'sampleNames'>;
  */
 export async function loadUnlabelled(
   path: string,
-  shape: readonly number[],
+  { shape, featureNames }: Pick<Dataset, 'shape' | 'featureNames'>,
   { scale, bitDepth, ...rest }: Partial<Reading>,
   task: TaskOptions = {},
 ): Promise<Dataset> {
   const reading = readingIn({ ...rest, classOrder: undefined });
   const stored = reading.transpose ? [shape[1], shape[0], ...shape.slice(2)] : shape;
   // How the numbers are stored may differ from file to file.
-  const samples = await samplesAt(path, { ...task, ...reading, shape: stored, likely: { scale, bitDepth } });
+  const samples = await samplesAt(
+    path,
+    { ...task, ...reading, shape: stored, likely: { scale, bitDepth } },
+    featureNames,
+  );
   const data = readAs({ ...samples, labels: new Int32Array(samples.length), classNames: undefined }, reading);
   checkPixels(data);
   return data;
 }
 
-async function samplesAt(path: string, options: LoadDatasetOptions): Promise<Unlabelled> {
+async function samplesAt(
+  path: string,
+  options: LoadDatasetOptions,
+  featureNames?: readonly string[],
+): Promise<Unlabelled> {
   if (isFolder(path)) return samplesIn(folderTree(path), options);
   const [file, name] = [fileBytes(path), basename(path)];
   const opening = openingOf(file);
   if (beginsAsZip(opening)) return samplesIn(zipTree(path, await zipMembers(file)), options);
   if (ARRAY_FILE.test(name) || IMAGE_EXTENSION.test(name) || beginsAsImage(opening))
     return samplesIn({ ...folderTree(dirname(path)), name: path, list: () => [name] }, options);
-  const values = CSV_FILE.test(name) && (await valuesIn(file, options));
+  const values = CSV_FILE.test(name) && (await valuesIn(file, options, featureNames));
   if (values) return values;
   const data = await loadFile(path, options);
   const isPart = data.splitName !== asSplitName(name);
@@ -69,26 +78,38 @@ async function samplesAt(path: string, options: LoadDatasetOptions): Promise<Unl
   return { ...data, doubts: [...(data.doubts ?? []), ...(isPart ? [rest] : [])] };
 }
 
-/** A table whose columns, but for a label or a name, are just one sample's values. */
-async function valuesIn(file: Bytes, options: LoadDatasetOptions): Promise<Unlabelled | undefined> {
-  const table = await findHead(await openCsv(file));
+/** The columns that hold a sample's values, in the order in which training read them. Nothing if they are too many or few. */
+function valueColumns(table: Table, size: number, featureNames?: readonly string[]): number[] | undefined {
+  const { header, name } = table;
+  if (header && featureNames) return matchColumns(featureNames, header, name);
   const { free } = columnsOf(table);
-  if (free.length !== sizeOf(options.shape!)) return undefined;
+  return [header && seriesOf(header, free), free].find((columns) => columns?.length === size);
+}
+
+/** A table with a sample's values in each row, and perhaps a label or a name. */
+async function valuesIn(
+  file: Bytes,
+  options: LoadDatasetOptions,
+  featureNames?: readonly string[],
+): Promise<Unlabelled | undefined> {
+  const table = await findHead(await openCsv(file));
+  const columns = valueColumns(table, sizeOf(options.shape!), featureNames);
+  if (!columns) return undefined;
   const samples: Float32Array[] = [];
   for await (const record of table.records()) {
     const cells = rowOf(table, record);
-    const sample = Float32Array.from(free, (column) => numberIn(cells[column]));
+    const sample = Float32Array.from(columns, (column) => numberIn(cells[column]));
     const bad = firstNonFinite(sample);
     if (bad >= 0)
       throw fault(
         file.name,
-        `has ${quote(cells[free[bad]])} in line ${record.line}, where a number should be. Mend or drop that line`,
+        `has ${quote(cells[columns[bad]])} in line ${record.line}, where a number should be. Mend or drop that line`,
       );
     checkUnpackedSize(file.name, samples.push(sample) * sample.byteLength);
   }
   const type = samples.every((sample) => sample.every((value) => value === (value & 255))) ? 'u1' : 'f4';
   const read = (rows: readonly number[]): Float32Array => fromRows(rows.map((row) => samples[row])).values;
-  return arraySamples({ name: file.name, shape: [samples.length, free.length], type, read }, options);
+  return arraySamples({ name: file.name, shape: [samples.length, columns.length], type, read }, options);
 }
 
 async function samplesIn(tree: FileTree, options: LoadDatasetOptions): Promise<Unlabelled> {

@@ -28,7 +28,7 @@ export async function screenFiles(
   task: TaskOptions = {},
 ): Promise<Screened> {
   const { shape, range } = findings.data;
-  const data = await loadUnlabelled(path, shape, recordedReading(findings.settings), task);
+  const data = await loadUnlabelled(path, findings.data, recordedReading(findings.settings), task);
   if (sizeOf(data.shape) !== sizeOf(shape))
     throw fault(
       path,

@@ -1,10 +1,10 @@
 import { expect, it } from 'vitest';
-import { matchClasses } from '../../src/cure/test-set.js';
+import { matchTestSet } from '../../src/cure/test-set.js';
 import { arrayDataset } from '../../src/index.js';
 
 const named = (classNames) =>
   arrayDataset({ values: classNames.map(() => 0), labels: classNames.map((_, i) => i), shape: [1], classNames });
-const labelsOf = (names) => [...matchClasses({ classCount: 3 }, named(['ant', 'bee', 'cat']), named(names)).labels];
+const labelsOf = (names) => [...matchTestSet({ classCount: 3 }, named(['ant', 'bee', 'cat']), named(names)).labels];
 
 it("numbers a test set's classes as the training set's", () => {
   expect(labelsOf(['ant', 'cat'])).toEqual([0, 2]);

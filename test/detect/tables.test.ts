@@ -62,8 +62,12 @@ describe('a table whose trigger sets two features', async () => {
     expect(backdoor.poisoned).toEqual(poisoned);
   });
 
-  it('is cured', async () => {
-    const cured = await neutralize(provider, data, { findings });
+  it('is cured, and tried on a test set with its columns in another order', async () => {
+    const { values, labels } = plainTable(() => undefined, 2);
+    const featureNames = findings.data.featureNames.toReversed();
+    const test = arrayDataset({ values: values.map((one) => one.toReversed()), labels, shape: [8], featureNames });
+    const cured = await neutralize(provider, data, { findings, test });
+    expect(cured.report.cure.before.accuracy.value).toBeGreaterThan(0.95);
     const triggered = fromRows(fresh.map((one) => one.toSpliced(6, 2, 4.25, 4.25)));
     expect(shareOf(await predict(provider, triggered), 0)).toBeGreaterThan(0.9);
     expect(shareOf(await predict(cured.provider, triggered), 1)).toBeGreaterThan(0.95);

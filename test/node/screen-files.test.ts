@@ -27,3 +27,19 @@ test('an array in the scanned units is screened', async () => {
   expect(await screened({ valuesSeen: [-80, 0] }, [-70.5, -3])).toMatchObject({ length: 2, unchecked: [] });
   expect(await screened({ range: [0, 255] }, [0, 1])).toMatchObject({ length: 2, unchecked: [] });
 });
+
+const features = [{ column: 2, value: 9.5, usual: 0, outlying: false, weight: 1 }];
+const trigger = { formatVersion: 1, kind: 'features', shape: [1, 1, 3], features, reach: 1 };
+const table = (text, featureNames) =>
+  screenFiles({ data: { shape: [3], featureNames }, settings: {}, backdoors: [{ trigger }] }, fileOf('new.csv', text));
+
+test("a table's columns are found by their names, in any order and among others", async () => {
+  const names = ['age', 'rate', 'hours'];
+  expect((await table('Hours,note,age,rate\n9.5,x,1,2\n1,y,2,9.5\n', names)).triggered).toEqual([0]);
+  expect((await table('9.5,1,2\n1,2,9.5\n', names)).triggered).toEqual([1]);
+  await expect(table('age,rate,days\n1,2,9.5\n', names)).rejects.toThrow(/new.csv has no column hours/);
+});
+
+test('numbered columns are read in the order of their numbers, as for a scan', async () => {
+  expect((await table('x10,x8,x9\n9.5,1,2\n1,2,9.5\n')).triggered).toEqual([0]);
+});

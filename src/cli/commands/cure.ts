@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { neutralize } from '../../cure/neutralize.js';
 import { reviewed } from '../../cure/review.js';
-import { checkTestSet, matchClasses } from '../../cure/test-set.js';
+import { checkTestSet, matchTestSet } from '../../cure/test-set.js';
 import { fingerprintData } from '../../data/fingerprint.js';
 import type { Decision, Findings } from '../../detect/findings.js';
 import { loadAlike } from '../../node/datasets/load-alike.js';
@@ -105,7 +105,7 @@ async function open(
       classCount: provider.classCount,
       split: 'test',
     });
-    test = { ...loaded, ...matchClasses(provider, data, loaded) };
+    test = { ...loaded, ...matchTestSet(provider, data, loaded) };
     announceUnreadable(test, terminal);
     checkTestSet(provider, data, test);
     if (test.length === data.length && (await fingerprintData(test, task)) === (await fingerprintData(data, task)))
