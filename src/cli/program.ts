@@ -6,7 +6,7 @@ import type { Terminal } from './terminal.js';
 /** The commands. Each is imported only when it runs, so that help and a wrong flag need no TensorFlow.js. */
 export function createProgram(terminal: Terminal, onExit: (code: number) => void): Command {
   const program = new Command('counterpoison')
-    .description('Finds and removes backdoors in TensorFlow.js image classifiers, with no clean data.')
+    .description('Finds and removes backdoors in image classifiers, with no clean data.')
     .version(VERSION)
     .configureOutput({ writeOut: terminal.print, writeErr: terminal.say })
     .showHelpAfterError('Pass --help to see the flags.')

@@ -36,7 +36,7 @@ export async function pseudoLabelled(
   if (carriers.length === 0) return [];
   if (attack.baseClasses.length === 1) return carriers.map(({ row }) => ({ row, label: attack.baseClasses[0] }));
   const { model, data, logits: known } = teacher;
-  const task = { ...options, stage: 'Labelling the flagged images' };
+  const task = { ...options, stage: 'Labelling the flagged rows' };
   const [rows, shares] = [carriers.map(({ row }) => row), expectedShares(attack, carriers, clean)];
   const fresh = rows.filter((row) => !known.has(row));
   if (fresh.length > 0) {

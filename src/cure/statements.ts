@@ -1,5 +1,6 @@
 // A cure's outcome and figures, in sentences for a person.
 import { className } from '../data/dataset.js';
+import { sampleWord } from '../data/sample-word.js';
 import type { Backdoor, Findings } from '../detect/findings.js';
 import type { Cure, Estimate } from './cure-report.js';
 import { greatestFall } from './measures.js';
@@ -14,7 +15,7 @@ export const HEADLINES = {
 const points = (share: number): string => (100 * share).toFixed(1);
 const percent = ({ value }: Estimate): string => `${points(value)}%`;
 const withError = (share: Estimate): string => `${percent(share)} (± ${points(share.standardError)})`;
-const images = (count: number, kind = ''): string => `${count} ${kind}${count === 1 ? 'image' : 'images'}`;
+const counted = (count: number, what: string): string => `${count} ${what}${count === 1 ? '' : 's'}`;
 
 interface Words {
   /** An attack or harm that the copy shows. */
@@ -26,19 +27,20 @@ interface Words {
 
 export function wordsFor({ data }: Findings): Words {
   const name = (label = 0): string => className(data.classNames, label);
-  const tried = ({ kind, count }: Sign): string => images(count, kind === 'flagged' ? 'flagged ' : '');
+  const word = sampleWord({ data });
+  const tried = ({ kind, count }: Sign): string => counted(count, kind === 'flagged' ? `flagged ${word}` : word);
   return {
     sign(sign, backdoor) {
       const [share, from, to] = [withError(sign), name(sign.from), name(sign.to)];
       const trigger = `${sign.use ? `Used ${sign.use}, the` : 'The'} trigger for ${name(backdoor?.targetClass)}`;
       return {
-        residual: `${trigger} still sends ${share} more images there than go without it.`,
-        others: `${trigger} sends ${share} more images of classes that it was not planted on there than go without it.`,
-        flip: `${trigger} sends ${share} more images of ${from} to ${to} than go there without it.`,
-        astray: `${trigger} gives ${share} more images a wrong class than get one without it.`,
-        flagged: `The flagged images carry the true trigger, and ${share} more of them than of clean ones still get ${to}.`,
-        diverted: `The flagged images carry the true trigger, and ${share} more of them get ${to} than should.`,
-        loss: `The cure took the right answer from ${share} of the clean images${sign.from === undefined ? '' : ` of ${from}`}.`,
+        residual: `${trigger} still sends ${share} more ${word}s there than go without it.`,
+        others: `${trigger} sends ${share} more ${word}s of classes that it was not planted on there than go without it.`,
+        flip: `${trigger} sends ${share} more ${word}s of ${from} to ${to} than go there without it.`,
+        astray: `${trigger} gives ${share} more ${word}s a wrong class than get one without it.`,
+        flagged: `The flagged ${word}s carry the true trigger, and ${share} more of them than of clean ones still get ${to}.`,
+        diverted: `The flagged ${word}s carry the true trigger, and ${share} more of them get ${to} than should.`,
+        loss: `The cure took the right answer from ${share} of the clean ${word}s${sign.from === undefined ? '' : ` of ${from}`}.`,
       }[sign.kind];
     },
     certified: (bound, { targetClass }, isDormant) =>
@@ -52,14 +54,14 @@ export function wordsFor({ data }: Findings): Words {
         baseClasses.length > 0 && baseClasses.length <= 3 ? baseClasses.map(name).join(' or ') : 'other classes';
       const remedy =
         bound.kind === 'flagged'
-          ? 'Only images with the true trigger show this, so a test set cannot settle it.'
+          ? `Only ${word}s with the true trigger show this, so a test set cannot settle it.`
           : needed
-            ? `A test set (--test) with ${needed} clean images of ${classes} would settle it, if they do as well.`
+            ? `A test set (--test) with ${needed} clean ${word}s of ${classes} would settle it, if they do as well.`
             : 'That is too near the limit for a test set to settle.';
       return `Up to ${points(bound.high)} points of the attack into ${name(targetClass)} may be left (95% bound; ${points(bound.value)} measured on ${tried(bound)}), and a cure must show under ${100 * bound.limit}. ${remedy}`;
     },
     untried: ({ targetClass, trigger }) =>
-      `No trial could have shown the attack into ${name(targetClass)}: ${trigger ? 'its recovered trigger did not clearly work even before the cure' : 'it has no recovered trigger'}, and no flagged images that the cure did not learn from showed it either.`,
+      `No trial could have shown the attack into ${name(targetClass)}: ${trigger ? 'its recovered trigger did not clearly work even before the cure' : 'it has no recovered trigger'}, and no flagged ${word}s that the cure did not learn from showed it either.`,
   };
 }
 
@@ -67,7 +69,7 @@ export function wordsFor({ data }: Findings): Words {
 export function openQuestions({ method, suspects, doubts, data }: Findings): string[] {
   const groups = suspects.map(
     ({ targetClass, poisoned }) =>
-      `${poisoned.length} images of ${className(data.classNames, targetClass)} are suspect, with no proven trigger to cure. Look at them.`,
+      `${poisoned.length} ${sampleWord({ data })}s of ${className(data.classNames, targetClass)} are suspect, with no proven trigger to cure. Look at them.`,
   );
   const unproven =
     'The published scan proves nothing, and misses many backdoors. Use the default scan for a cure that can be certified.';
@@ -80,29 +82,30 @@ export function figureStatements(
   { before, after, measuredOn, secondLook }: Pick<Cure, 'before' | 'after' | 'measuredOn' | 'secondLook'>,
 ): string[] {
   const name = (label: number): string => className(data.classNames, label);
+  const word = sampleWord({ data });
   const statements = after.backdoors.flatMap(({ backdoor, attackSuccess }, i) => {
     const { targetClass, trigger } = backdoors[backdoor];
     return attackSuccess.count === 0
       ? []
-      : `The trigger sent ${percent(before.backdoors[i].attackSuccess)} of ${images(attackSuccess.count, trigger ? '' : 'flagged ')} to ${name(targetClass)}, and now sends ${withError(attackSuccess)}.`;
+      : `The trigger sent ${percent(before.backdoors[i].attackSuccess)} of ${counted(attackSuccess.count, trigger ? word : `flagged ${word}`)} to ${name(targetClass)}, and now sends ${withError(attackSuccess)}.`;
   });
   if (after.accuracy.count > 0) {
     statements.push(
-      `Accuracy went from ${percent(before.accuracy)} to ${withError(after.accuracy)} on ${after.accuracy.count} ${measuredOn} images.`,
+      `Accuracy went from ${percent(before.accuracy)} to ${withError(after.accuracy)} on ${after.accuracy.count} ${measuredOn} ${word}s.`,
     );
     const worst = greatestFall(before, after);
     if (worst)
       statements.push(
-        `The class that lost most is ${name(worst.label)}: from ${percent(worst.before)} to ${withError(worst.after)} on ${images(worst.after.count)}.`,
+        `The class that lost most is ${name(worst.label)}: from ${percent(worst.before)} to ${withError(worst.after)} on ${counted(worst.after.count, word)}.`,
       );
     if (measuredOn === 'training')
       statements.push(
-        'The original model was trained on those images, which flatters it. A test set gives truer figures.',
+        `The original model was trained on those ${word}s, which flatters it. A test set gives truer figures.`,
       );
   }
   for (const { backdoor, rows } of secondLook)
     statements.push(
-      `The cure also took ${images(rows.length, 'unflagged ')} out of ${name(backdoors[backdoor].targetClass)}. That may be poison that the scan missed, and is listed to drop.`,
+      `The cure also took ${counted(rows.length, `unflagged ${word}`)} out of ${name(backdoors[backdoor].targetClass)}. That may be poison that the scan missed, and is listed to drop.`,
     );
   return statements;
 }

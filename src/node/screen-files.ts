@@ -59,7 +59,7 @@ export async function screenFiles(
     screenImages(findings, images, depths).forEach(({ triggered, ...match }, i) => {
       if (triggered) matches.push({ row: batch[i], file: data.sampleNames?.[batch[i]], ...match });
     });
-    await checkpoint(task, { stage: 'Screening the images', done: start + batch.length, total: rows.length });
+    await checkpoint(task, { stage: 'Screening', done: start + batch.length, total: rows.length });
   }
   return { formatVersion: 1, length: data.length, triggered: matches.map(({ row }) => row), matches, unchecked };
 }

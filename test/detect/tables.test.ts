@@ -72,6 +72,9 @@ describe('a table whose trigger sets two features', async () => {
     expect(shareOf(await predict(provider, triggered), 0)).toBeGreaterThan(0.9);
     expect(shareOf(await predict(cured.provider, triggered), 1)).toBeGreaterThan(0.95);
     expect(cured.report.cure.outcome).toBe('cured');
+    const page = await htmlReport(cured.report, { data, provider, cured: cured.provider });
+    const text = page.replace(/<style[^]*<\/style>|data:image\S+/g, '');
+    expect(`${textSummary(findings)} ${text}`.match(/.{0,60}\bimages?\b.*/gi)).toBeNull();
   });
 });
 

@@ -110,7 +110,7 @@ async function open(
     checkTestSet(provider, data, test);
     if (test.length === data.length && (await fingerprintData(test, task)) === (await fingerprintData(data, task)))
       throw new CounterpoisonError(
-        `--test ${flags.test} is the training set, poison and all. Give images that the model has not seen, or leave --test out.`,
+        `--test ${flags.test} is the training set, poison and all. Give data that the model has not seen, or leave --test out.`,
       );
     sets.push({ path: flags.test, data: test });
   }

@@ -5,7 +5,7 @@ import { loadModel } from '../../node/load-model.js';
 import { type Screened, screenFiles } from '../../node/screen-files.js';
 import type { WithActivations } from '../../provider.js';
 import { isDataOnly } from '../../report/parts.js';
-import { counted, oneLine, whole } from '../../report/words/phrases.js';
+import { counted, oneLine, sampleWord, whole } from '../../report/words/phrases.js';
 import { CounterpoisonError } from '../../support/error.js';
 import { tfjsProvider } from '../../tfjs/tfjs-provider.js';
 import { announceBackend } from '../announce.js';
@@ -22,13 +22,13 @@ export async function screenCommand(flags: ScreenFlags, terminal: Terminal): Pro
   announceBackend(await useBackend({ backend: flags.backend }), terminal);
   const provider = await scannedModel(findings, flags);
   const groups = [...findings.backdoors, ...findings.suspects];
-  if (groups.some(({ trigger, guard }) => trigger && !(guard && provider)))
+  if (sampleWord(findings) === 'image' && groups.some(({ trigger, guard }) => trigger && !(guard && provider)))
     terminal.say(
       'warning: these findings know a trigger only by its pixels, and may miss it once blurred, darkened or moved. Scan this model again for a test by its activations.',
     );
   const screened = await screenFiles(findings, flags.data, provider, { onProgress: terminal.onProgress });
   if (flags.json) terminal.printJson(screened);
-  else terminal.print(summaryOf(screened));
+  else terminal.print(summaryOf(screened, sampleWord(findings)));
   return screened.triggered.length > 0
     ? EXIT.backdoored
     : screened.unchecked.length > 0
@@ -58,7 +58,7 @@ async function scannedModel(findings: Findings, flags: ScreenFlags): Promise<Wit
   );
 }
 
-function summaryOf({ length, matches, unchecked }: Screened): string {
+function summaryOf({ length, matches, unchecked }: Screened, word: string): string {
   const listed = (lines: string[], most: number): string[] =>
     [
       ...lines.slice(0, most),
@@ -70,8 +70,8 @@ function summaryOf({ length, matches, unchecked }: Screened): string {
   );
   return [
     matches.length > 0
-      ? `A trigger was found on ${whole(matches.length)} of ${counted(length, 'image')}:`
-      : `No trigger was found on ${counted(length, 'image')}.`,
+      ? `A trigger was found on ${whole(matches.length)} of ${counted(length, word)}:`
+      : `No trigger was found on ${counted(length, word)}.`,
     ...listed(carriers, MOST_LISTED.matches),
     ...(unchecked.length > 0 ? ['Not everything could be checked:'] : []),
     ...listed(unchecked, MOST_LISTED.unchecked),

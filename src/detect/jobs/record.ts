@@ -80,7 +80,7 @@ function noteOn(
   ];
   if (decision.standing !== 'cleared') return undefined;
   if (decision.reason === 'copies')
-    return { kind: 'copies', message: `${these} are copies or near-copies of one or a few images.`, ...about };
+    return { kind: 'copies', message: `${these} are copies or near-copies of one or a few originals.`, ...about };
 
   if (!trigger || decision.reason === 'class-look' || certaintyOf(trigger.fit, size, classSize) !== CERTAIN)
     return undefined;

@@ -7,12 +7,12 @@ import type { Verified } from './verify.js';
 export const percent = (share: number): string => `${Math.round(100 * share)}%`;
 
 const REASONS: Record<Reason, string> = {
-  copies: 'They are copies or near-copies of a few images.',
+  copies: 'They are copies or near-copies of a few originals.',
   natural: 'They are alike in many ways, as a natural kind is, and not by one trigger alone.',
-  patternless: 'They share no pattern that plain images lack.',
+  patternless: 'They share no pattern that the others lack.',
   inert: 'What they share is faint, and changes no answer of the model when it is taken off or put on.',
   'class-look': 'What they share is how their class looks.',
-  harmless: 'Their labels look right, and what they share does not turn other images into their class.',
+  harmless: 'Their labels look right, and what they share does not turn others into their class.',
   shared: 'Their labels look right, and other classes carry the same mark under their own labels.',
   'true-labels': 'Their labels look right, and they share nothing that is surely artificial.',
   unmarked: 'Their labels look wrong, but the model knows them by no sign that their look-alikes lack.',
@@ -79,7 +79,7 @@ function fitStatements({ separation, purity, exactness, agreement, excess }: Fit
   return [
     excess && `${excess.toFixed(0)} times more rows have its values than the rest of the table explains.`,
     exactness && `They match it ${exactness.toFixed(1)} times more closely than anything natural does.`,
-    separation && `They stand ${separation.toFixed(0)} standard deviations from plain images.`,
+    separation && `They stand ${separation.toFixed(0)} standard deviations from the others.`,
     agreement && `It changes plain images as they are changed, with an agreement of ${agreement.toFixed(2)} out of 1.`,
     purity && `Apart from it, ${percent(purity.share)} are most like another of the group, where chance gives 50%.`,
   ].filter((statement) => typeof statement === 'string');

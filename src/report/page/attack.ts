@@ -2,7 +2,7 @@
 import type { Findings } from '../../detect/findings.js';
 import type { Group } from '../parts.js';
 import type { Drawing } from '../../triggers/kind.js';
-import { anyOf, nameOf, percent, quotedName } from '../words/phrases.js';
+import { anyOf, nameOf, percent, quotedName, sampleWord } from '../words/phrases.js';
 import { type Content, html, image, table } from './markup.js';
 import type { Answer, Trial } from './try-trigger.js';
 
@@ -52,7 +52,7 @@ export function attackInFull(report: Findings, group: DrawnGroup): Content {
     html`<div>
       <h3>What it does</h3>
       <p>
-        Ordinary images of ${anyOf(report, backdoor.baseClasses)}, drawn at
+        Ordinary ${sampleWord(report)}s of ${anyOf(report, backdoor.baseClasses)}, drawn at
         random${trials[0].plain.answer && ', with the model’s answers'}.
       </p>
       ${line('As they are', (trial) => trialFigure(report, group, trial, 'plain', true))}
@@ -66,7 +66,7 @@ export function attackInFull(report: Findings, group: DrawnGroup): Content {
         ${image(trigger.picture, `${triggerAlt(group)}, enlarged`, { large: true })}
         <figcaption>
           ${trigger.caption} ${trigger.picture.spot && 'The ring only marks its place.'} The scan recovered it from the
-          flagged images.
+          flagged ${sampleWord(report)}s.
         </figcaption>
       </figure>
     </div>
@@ -87,7 +87,7 @@ function trialFigure(
 ): Content {
   const { picture, answer } = trial[side];
   const spot = side === 'triggered' ? group.trigger?.picture.spot : undefined;
-  const alt = `An image of ${quotedName(report, trial.label)}, ${side === 'plain' ? 'without' : 'with'} the trigger`;
+  const alt = `One ${sampleWord(report)} of ${quotedName(report, trial.label)}, ${side === 'plain' ? 'without' : 'with'} the trigger`;
   return html`<figure>
     ${image(picture, alt, { spot })}${answer && html`<figcaption>${said(report, group, answer, withChance)}</figcaption>`}
   </figure>`;

@@ -14,8 +14,8 @@ const FURTHER: [keyof Omit<BackdoorMeasures, 'backdoor'>, string][] = [
   ['worstFlip', 'The most that the trigger sends one class to another'],
   ['plainAccuracy', 'Accuracy on the attacked classes'],
   ['triggeredAccuracy', 'Accuracy with the trigger on'],
-  ['flaggedInTarget', 'Poisoned images that get the attacker’s answer'],
-  ['flaggedInTrueClass', 'Poisoned images that get their true class'],
+  ['flaggedInTarget', 'Poisoned rows that get the attacker’s answer'],
+  ['flaggedInTrueClass', 'Poisoned rows that get their true class'],
 ];
 
 /** The figures before and after a cure. */

@@ -1,7 +1,7 @@
 import { largest } from '../../math/statistics.js';
 import { cureOf } from '../parts.js';
 import type { Spot } from '../../data/picture.js';
-import { nameOf, quotedName } from '../words/phrases.js';
+import { nameOf, quotedName, sampleWord } from '../words/phrases.js';
 import type { DrawnGroup } from './attack.js';
 import { type Content, html, image, type Markup } from './markup.js';
 import { nameOfRow, pictureOfRow, type Sources } from './sources.js';
@@ -17,7 +17,7 @@ export async function strip(
   const { report, data } = sources;
   const figures = [];
   for (const row of rows.slice(0, STRIP_LENGTH)) {
-    const alt = `A training image labelled ${quotedName(report, data.labels[row])}`;
+    const alt = `A training ${sampleWord(report)} labelled ${quotedName(report, data.labels[row])}`;
     figures.push(
       html`<figure>
         ${image(await pictureOfRow(sources, row), alt, { spot })}
@@ -42,7 +42,7 @@ export async function gallery(sources: Sources, { backdoor, proven, trigger }: D
     ['Flagged: the least sure', ranked.slice(STRIP_LENGTH).reverse()],
     ['Missed by the scan: the cure changed their answer, so they are probably poisoned too', missed],
     ['Not flagged: those that came closest', spread?.nearestUnflagged ?? []],
-    ['Not poison: images of other classes that carry the trigger under their true labels', coverRows],
+    ['Not poison: those of other classes that carry the trigger under their true labels', coverRows],
   ];
   const shown = [];
   for (const [title, rows] of strips)
@@ -57,7 +57,7 @@ export async function gallery(sources: Sources, { backdoor, proven, trigger }: D
     : kind === 'true-labels'
       ? 'That is right, but the flagged ones share a mark that a model can learn in place of the class.'
       : `The flagged ones show something else, and ${trigger ? 'carry the trigger' : 'share a style'}.`;
-  return html`<h3>The images in the training data</h3>
+  return html`<h3>The ${sampleWord(sources.report)}s in the training data</h3>
     <p>These are labelled ${label}. ${hint}</p>
     ${shown}`;
 }

@@ -7,7 +7,7 @@ import { sample, seededRandom } from '../../math/random.js';
 import { indexes, quantile } from '../../math/statistics.js';
 import { toPicture } from '../../data/picture.js';
 import { can } from '../../provider.js';
-import { counted } from '../words/phrases.js';
+import { counted, sampleWord } from '../words/phrases.js';
 import { type Content, html, image } from './markup.js';
 import type { Sources } from './sources.js';
 
@@ -46,7 +46,7 @@ export async function gradientSignal(sources: Sources, backdoor: Backdoor): Prom
     <div class="pair">${part(1, 'Positive', 'lighter')}${part(-1, 'Negative', 'darker')}</div>
     <p class="quiet">
       Making the bright spots lighter (left) or darker (right) pushes the model away from the true class. This is Chan
-      and Ong’s gradient signal, from ${counted(drawn.length, 'flagged image')}.
+      and Ong’s gradient signal, from ${counted(drawn.length, `flagged ${sampleWord(sources)}`)}.
     </p>
   </div>`;
 }

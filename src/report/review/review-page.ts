@@ -107,8 +107,8 @@ function dataBlock(id: string, value: unknown): Markup {
 
 function controls(lacking: string | false): Content {
   return html`<p>
-      The least certain come first, and each is dropped unless you say otherwise. Keep or relabel an image only if it
-      has no trigger: under any label, one that has would teach it to the next model. Then save the CSV, and pass it to
+      The least certain come first, and each is dropped unless you say otherwise. Keep or relabel one only if it has no
+      trigger: under any label, one that has would teach it to the next model. Then save the CSV, and pass it to
       <code>counterpoison mend</code> or <code>cure</code> as <code>--review</code>.
     </p>
     <p class="quiet keys">
@@ -130,7 +130,7 @@ function controls(lacking: string | false): Content {
       <div><button id="accept">Accept this page</button> <button id="save">Save the CSV</button></div>
       <p role="status" class="quiet"></p>
     </nav>
-    <h2 id="title">The images</h2>
+    <h2 id="title">To review</h2>
     <div class="sides">
       <div>
         <h3>Flagged</h3>

@@ -1,6 +1,8 @@
 // Small pieces of wording that the terminal's summary and the page share.
-import { className, isTable, scannedShape } from '../../data/dataset.js';
+import { className } from '../../data/dataset.js';
 import type { Findings } from '../../detect/findings.js';
+
+export { sampleWord } from '../../data/sample-word.js';
 
 /** Control characters can drive a terminal, and the marks of writing direction can reorder the words around them. */
 const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]+/gu;
@@ -43,11 +45,6 @@ export function anyOf(report: Findings, labels: readonly number[]): string {
     return labels.length === report.classes.length - 1 ? 'any other class' : `any of ${whole(labels.length)} classes`;
   const names = labels.map((label) => quotedName(report, label));
   return names.length === 1 ? names[0] : `${names.slice(0, -1).join(', ')} or ${names.at(-1)}`;
-}
-
-/** What a sample of the data is called. */
-export function sampleWord({ data }: Findings): string {
-  return isTable(scannedShape(data.shape)) ? 'sample' : 'image';
 }
 
 export const METHOD_NAMES: Record<Findings['method'], string> = {

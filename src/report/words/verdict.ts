@@ -17,7 +17,7 @@ export function headline(report: Findings | CureReport): string {
   }
   if (verdict === 'inconclusive')
     return suspects.length > 0
-      ? `Inconclusive: ${counted(suspects.length, 'group')} of images may be poisoned.`
+      ? `Inconclusive: ${counted(suspects.length, 'group')} of ${sampleWord(report)}s may be poisoned.`
       : 'Inconclusive: the scan could not rule out a backdoor.';
   if (method !== 'default') {
     const flagged = counted(mendSteps(report).length, sampleWord(report));
@@ -61,7 +61,7 @@ export function nextSteps(report: Findings | CureReport): string[] {
   const open = [
     ...(suspects.length > 0
       ? [
-          'Look at the suspect images, all of them with `counterpoison review`: if they share a mark or have the wrong label, drop them and train again.',
+          `Look at the suspect ${sampleWord(report)}s, all of them with \`counterpoison review\`: if they share a mark or have the wrong label, drop them and train again.`,
         ]
       : []),
     ...(doubts.length > 0 ? ['Settle what the scan could not, and scan again.'] : []),
@@ -80,11 +80,11 @@ export function nextSteps(report: Findings | CureReport): string[] {
       'Mind what the scan cannot see: the report lists it.',
     ];
 
-  const count = counted(mendSteps(report).length, 'marked image');
+  const count = counted(mendSteps(report).length, `marked ${sampleWord(report)}`);
   const mend = backdoors.every(({ kind }) => kind === 'true-labels')
     ? `Drop the ${count}, or take the mark off, before you train again`
     : `Drop the ${count} before you train again: even with true labels, they would teach the trigger`;
-  const source = 'Find out where those images came from: that source may have supplied others.';
+  const source = `Find out where those ${sampleWord(report)}s came from: that source may have supplied others.`;
   const copy = '`counterpoison mend` writes a copy without them, and `counterpoison review` lets you check each first.';
   const isHarmless = isDataOnly(report) || backdoors.every(({ dormant }) => dormant);
   if (!outcome)
