@@ -39,7 +39,7 @@ it("a layer with a stock name is read only with the stock one's settings", async
     ['StochasticDepth', { survival: 0.5 }],
     ['Sum', { axis: 1, keepdims: true }],
   ])
-    await expect(converted('2.15.0', 'float32', layer)).rejects.toThrow(/layer middle \(\w+\) is a custom layer/);
+    await expect(logitsOf('2.15.0', 'float32', layer)).rejects.toThrow(/layer middle \(\w+\) is a custom layer/);
   const h5 = replaced('keras3.h5', 'gamma_initializer', 'other_initializer');
   await expect(modelFromFiles({ 'net.h5': h5 })).rejects.toThrow(/Normalization\) is a custom layer/);
 });
@@ -47,5 +47,5 @@ it("a layer with a stock name is read only with the stock one's settings", async
 it('an activation that Keras 2 lacks is a custom one in its files', async () => {
   const layer = ['Activation', { activation: 'hard_tanh' }];
   expect(await logitsOf('3.9.0', 'float32', layer)).toEqual([1, 1]);
-  await expect(converted('2.15.0', 'float32', layer)).rejects.toThrow(/custom activation hard_tanh/);
+  await expect(logitsOf('2.15.0', 'float32', layer)).rejects.toThrow(/custom activation hard_tanh/);
 });

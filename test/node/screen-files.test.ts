@@ -37,7 +37,7 @@ test("a table's columns are found by their names, in any order and among others"
   const names = ['age', 'rate', 'hours'];
   expect((await table('Hours,note,age,rate\n9.5,x,1,2\n1,y,2,9.5\n', names)).triggered).toEqual([0]);
   expect((await table('9.5,1,2\n1,2,9.5\n', names)).triggered).toEqual([1]);
-  await expect(table('age,rate,days\n1,2,9.5\n', names)).rejects.toThrow(/new.csv has no column hours/);
+  await expect(table('age,rate,days\n1,2,9.5\n', names)).rejects.toThrow(/new.csv has no column "hours"/);
 });
 
 test('numbered columns are read in the order of their numbers, as for a scan', async () => {

@@ -15,7 +15,7 @@ const SIGNATURES: readonly [kind: RegExp, setting: RegExp][] = [
   [/Dropout([12]D)?$/, /^rate$/],
   [/^GaussianNoise$/, /^stddev$/],
   [/^StochasticDepth$/, /^drop_path_rate$/],
-  [/^Random[A-Z]/, /factor$|^mode$/],
+  [/^Random(?!Crop)/, /factor$|^mode$/],
   [/^UpSampling2D$/, /^size$/],
   [/^ZeroPadding2D$/, /^padding$/],
   [/^Cropping2D$/, /^cropping$/],
