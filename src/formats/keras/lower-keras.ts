@@ -124,7 +124,11 @@ export function kerasParts(
     insist(kind !== 'Lambda', 'holds Python code, which is never run');
     insist(module !== null, 'is a custom layer, of the script that saved it');
     insist(!module || /^(tf_)?keras\b/.test(module), `is a custom layer, of the module ${module}`);
-    insist(module || !isNamesake(layer), "is a custom layer, with the name of one of Keras's but not its settings");
+    // Only Keras itself, which states its version, is sure to write every setting.
+    insist(
+      module || !version || !isNamesake(layer),
+      "is a custom layer, with the name of one of Keras's but not its settings",
+    );
     if (TRAINING_ONLY.test(kind)) return x();
     // Keras casts what it is given to the input's type.
     if (kind === 'InputLayer') return /int/.test(config.dtype) ? curved(x(), 'truncate') : x();
