@@ -41,6 +41,22 @@ export function sumRows(a: usize, b: usize, out: usize, rows: i32, length: i32):
     }
 }
 
+/** Writes the mean of the rows, and after it their maximum. */
+export function poolRows(x: usize, out: usize, rows: i32, length: i32): void {
+  const bytes = 4 * length;
+  memory.fill(out, 0, bytes);
+  sumRows(x, 0, out, rows, length);
+  for (let c = 0; c < bytes; c += 16) v128.store(out + c, f32x4.div(v128.load(out + c), f32x4.splat(f32(rows))));
+  memory.copy((out += bytes), x, bytes);
+  for (let first = 0; first < rows; first += 64)
+    for (let c = 0; c < bytes; c += 16) {
+      let most = v128.load(out + c);
+      for (let i = first * bytes + c, end = min(rows, first + 64) * bytes; i < end; i += bytes)
+        most = f32x4.pmax(v128.load(x + i), most);
+      v128.store(out + c, most);
+    }
+}
+
 /** ReLU in place, with a slope below 0 and a ceiling. */
 export function rectify(y: usize, length: i32, slope: f32, ceiling: f32): void {
   const below = f32x4.splat(slope),

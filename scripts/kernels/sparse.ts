@@ -1,6 +1,7 @@
 // Convolutions that skip zeros. After a ReLU about half of a map is zero, and behind a max-pool seven eighths of a
 // gradient. The other values are listed once, as 8-byte entries (place, value); each then scales one row of up to 32
 // floats into registers. The type parameter `Vectors` only carries that width: its size is 1, 2, 4 or 8.
+import { fused } from './fused';
 import {
   channels,
   columnStride,
@@ -68,20 +69,20 @@ function addPixel<Vectors>(
       const row = weights + load<usize>(entry) / (8 / sizeof<Vectors>());
 
       const value = v128.load32_splat(entry, 4);
-      s0 = f32x4.add(s0, f32x4.mul(value, v128.load(row, 0)));
+      s0 = fused(value, v128.load(row, 0), s0);
       if (sizeof<Vectors>() > 1) {
-        s1 = f32x4.add(s1, f32x4.mul(value, v128.load(row, 16)));
+        s1 = fused(value, v128.load(row, 16), s1);
       }
       if (sizeof<Vectors>() > 2) {
-        s2 = f32x4.add(s2, f32x4.mul(value, v128.load(row, 32)));
-        s3 = f32x4.add(s3, f32x4.mul(value, v128.load(row, 48)));
+        s2 = fused(value, v128.load(row, 32), s2);
+        s3 = fused(value, v128.load(row, 48), s3);
       }
       if (sizeof<Vectors>() > 4) {
         if (!row) pin(s0, s1, s2, s3);
-        s4 = f32x4.add(s4, f32x4.mul(value, v128.load(row, 64)));
-        s5 = f32x4.add(s5, f32x4.mul(value, v128.load(row, 80)));
-        s6 = f32x4.add(s6, f32x4.mul(value, v128.load(row, 96)));
-        s7 = f32x4.add(s7, f32x4.mul(value, v128.load(row, 112)));
+        s4 = fused(value, v128.load(row, 64), s4);
+        s5 = fused(value, v128.load(row, 80), s5);
+        s6 = fused(value, v128.load(row, 96), s6);
+        s7 = fused(value, v128.load(row, 112), s7);
       }
     }
   v128.store(out, f32x4.add(s0, v128.load(out, 0)), 0);
@@ -182,20 +183,20 @@ function correlateBlock<Vectors>(starts: usize, x: usize, out: usize, step: i32)
       const row = x + load<usize>(entry);
 
       const value = v128.load32_splat(entry, 4);
-      s0 = f32x4.add(s0, f32x4.mul(value, v128.load(row, 0)));
+      s0 = fused(value, v128.load(row, 0), s0);
       if (sizeof<Vectors>() > 1) {
-        s1 = f32x4.add(s1, f32x4.mul(value, v128.load(row, 16)));
+        s1 = fused(value, v128.load(row, 16), s1);
       }
       if (sizeof<Vectors>() > 2) {
-        s2 = f32x4.add(s2, f32x4.mul(value, v128.load(row, 32)));
-        s3 = f32x4.add(s3, f32x4.mul(value, v128.load(row, 48)));
+        s2 = fused(value, v128.load(row, 32), s2);
+        s3 = fused(value, v128.load(row, 48), s3);
       }
       if (sizeof<Vectors>() > 4) {
         if (!row) pin(s0, s1, s2, s3);
-        s4 = f32x4.add(s4, f32x4.mul(value, v128.load(row, 64)));
-        s5 = f32x4.add(s5, f32x4.mul(value, v128.load(row, 80)));
-        s6 = f32x4.add(s6, f32x4.mul(value, v128.load(row, 96)));
-        s7 = f32x4.add(s7, f32x4.mul(value, v128.load(row, 112)));
+        s4 = fused(value, v128.load(row, 64), s4);
+        s5 = fused(value, v128.load(row, 80), s5);
+        s6 = fused(value, v128.load(row, 96), s6);
+        s7 = fused(value, v128.load(row, 112), s7);
       }
     }
     v128.store(out, f32x4.add(s0, v128.load(out, 0)), 0);

@@ -8,8 +8,8 @@ import type { Terminal } from './terminal.js';
 
 const MOST_LISTED = 10;
 
-export function announceBackend({ warning }: Backend, terminal: Terminal): void {
-  if (warning) terminal.say(`warning: ${warning} Using the slower wasm backend.`);
+export function announceBackend({ name, warning }: Backend, terminal: Terminal): void {
+  if (warning) terminal.say(`warning: ${warning} Using the ${name} backend.`);
 }
 
 export function announceUnreadable({ unreadable = [], sampleNames, length }: Dataset, terminal: Terminal): void {

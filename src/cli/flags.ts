@@ -3,6 +3,7 @@ import { type Command, Option } from 'commander';
 import { ATTACK_NAMES, type AttackName } from '../attacks/plant-attack.js';
 import { READING_VALUES, type Reading } from '../data/reading/reading.js';
 import type { Findings } from '../detect/findings.js';
+import { BACKEND_NAMES } from '../node/backend.js';
 import type { InputFiles } from '../node/open-inputs.js';
 import * as value from './flag-values.js';
 
@@ -81,7 +82,8 @@ const withOptions = (command: Command, options: Option[]): Command =>
 
 const model = (): Option => file('--model <path>', 'an .onnx, .keras, .h5 or model.json, its folder, or a zip');
 const data = (): Option => file('--data <path>', 'the training set: a file or a folder').makeOptionMandatory();
-const backend = (): Option => choice('--backend <name>', 'by default native, if it is installed', ['wasm', 'native']);
+const backend = (): Option =>
+  choice('--backend <name>', 'by default the fastest that is installed', [...BACKEND_NAMES]);
 const force = (): Option => new Option('--force', 'replace outputs that exist, but never an input');
 
 const json = (): Option => new Option('--json', 'print one JSON object, and nothing else, on standard output');

@@ -1,9 +1,15 @@
 import util from 'node:util';
 import { CounterpoisonError } from '../support/error.js';
+import { ONNXRUNTIME_PACKAGE, startOnnxRuntime } from './onnxruntime.js';
+
+export const BACKEND_NAMES = ['wasm', 'native', 'onnxruntime', 'onnxruntime-cuda'] as const;
 
 export interface BackendOptions {
-  /** Default: `native` where tfjs-node-gpu or tfjs-node is installed and works, else `wasm`. */
-  backend?: 'wasm' | 'native' | undefined;
+  /**
+   * The two `onnxruntime` ones do the forward passes, and leave gradients and training to `native` or `wasm`. Default:
+   * the first that is installed and works of `native` on a GPU, `onnxruntime`, `native` and `wasm`.
+   */
+  backend?: (typeof BACKEND_NAMES)[number] | undefined;
   /**
    * How many threads one native operation may use. Default: all cores. libtensorflow reads it once a process, from the
    * main thread's environment, so it counts only in the main thread's first call.
@@ -12,7 +18,7 @@ export interface BackendOptions {
 }
 
 export interface Backend {
-  name: 'wasm' | 'native';
+  name: (typeof BACKEND_NAMES)[number];
   /** The package that provides it. */
   package: string;
   /** Whether it computes on a GPU. */
@@ -25,15 +31,39 @@ const NATIVE_PACKAGES = ['@tensorflow/tfjs-node-gpu', '@tensorflow/tfjs-node'];
 const WASM_PACKAGE = '@tensorflow/tfjs-backend-wasm';
 
 /**
- * Loads a TensorFlow.js backend and makes it the active one. Call it before loading a model, once in each thread.
+ * Loads a backend and makes it the active one. Call it before loading a model, once in each thread.
  *
  * @example const { name } = await useBackend();
  */
 export async function useBackend({ backend, threads }: BackendOptions = {}): Promise<Backend> {
-  if (backend !== undefined && backend !== 'wasm' && backend !== 'native')
-    throw new CounterpoisonError(`The backend must be wasm or native, got ${JSON.stringify(backend)}.`);
+  if (backend !== undefined && !BACKEND_NAMES.includes(backend))
+    throw new CounterpoisonError(
+      `The backend must be one of ${BACKEND_NAMES.join(', ')}, got ${JSON.stringify(backend)}.`,
+    );
   if (threads !== undefined && !(Number.isInteger(threads) && threads > 0))
     throw new CounterpoisonError(`threads must be a whole number from 1, got ${threads}.`);
+  const isTensorFlows = backend === 'wasm' || backend === 'native';
+  const base = await useTensorFlow(isTensorFlows ? backend : undefined, threads);
+  const { setOnnxRuntime } = await import('../tfjs/choose-engine.js');
+  setOnnxRuntime(undefined);
+  if (isTensorFlows || (!backend && base.gpu)) return base;
+  // CUDA is never the default: it picks its convolutions by timing them, and the package has no setting against that.
+  const gpu = backend === 'onnxruntime-cuda';
+  try {
+    setOnnxRuntime(await startOnnxRuntime(gpu, threads));
+    return { ...base, name: backend ?? 'onnxruntime', package: ONNXRUNTIME_PACKAGE, gpu: gpu || base.gpu };
+  } catch (error) {
+    const fault = isMissing(error, ONNXRUNTIME_PACKAGE) ? undefined : faultOf(ONNXRUNTIME_PACKAGE, error);
+    const remedy = gpu && fault ? 'Install CUDA and cuDNN for it' : `Run \`npm install ${ONNXRUNTIME_PACKAGE}\``;
+    if (backend)
+      throw new CounterpoisonError(
+        `${fault ?? `The ${backend} backend is not installed.`} ${remedy}, or use the wasm backend.`,
+      );
+    return fault ? { ...base, warning: `${base.warning ?? ''} ${fault}`.trim() } : base;
+  }
+}
+
+async function useTensorFlow(backend: 'wasm' | 'native' | undefined, threads?: number): Promise<Backend> {
   const faults: string[] = [];
   if (backend !== 'wasm') {
     configureNative(threads);
@@ -41,8 +71,7 @@ export async function useBackend({ backend, threads }: BackendOptions = {}): Pro
       try {
         return { name: 'native', package: name, gpu: await startNative(name) };
       } catch (error) {
-        if (!isMissing(error, name))
-          faults.push(`${name} is installed but does not start: ${firstLine(error).replace(/\.?$/, '.')}`);
+        if (!isMissing(error, name)) faults.push(faultOf(name, error));
       }
     }
   }
@@ -79,6 +108,10 @@ async function startNative(name: string): Promise<boolean> {
   // A package can load and still fail at its first operation, under a Node that is newer than it.
   tf.tidy(() => tf.matMul(tf.ones([1, 1]), tf.ones([1, 1])).dataSync());
   return (tf.backend() as { isUsingGpuDevice?: boolean }).isUsingGpuDevice === true;
+}
+
+function faultOf(name: string, error: unknown): string {
+  return `${name} is installed but does not start: ${firstLine(error).replace(/\.?$/, '.')}`;
 }
 
 function isMissing(error: unknown, name: string): boolean {

@@ -47,7 +47,8 @@ function leftOut({ backdoors, suspects, doubts, notes }: Findings, shown: number
 }
 
 function scopeLine(report: Findings): string {
-  const { classes, dismissed } = report;
+  const { classes, dismissed, settings } = report;
+  const engine = settings.engine ? `, on ${oneLine(String(settings.engine), 40)}` : '';
   const rowCount = classes.reduce((total, standing) => total + standing.rowCount, 0);
   const cleared = dismissed.length > 0 ? `; tried and cleared ${counted(dismissed.length, 'group')}` : '';
   const examined = classes.filter(({ standing }) => standing !== 'skipped');
@@ -55,7 +56,7 @@ function scopeLine(report: Findings): string {
     examined.length === classes.length
       ? `${counted(rowCount, sampleWord(report))} in ${counted(classes.length, 'class', 'classes')}`
       : `${whole(examined.length)} of ${counted(classes.length, 'class', 'classes')}`;
-  return `Examined ${extent}${cleared}. ${passedOver(report)}`.trimEnd();
+  return `Examined ${extent}${engine}${cleared}. ${passedOver(report)}`.trimEnd();
 }
 
 function cureLines(report: Findings | CureReport): string[] {

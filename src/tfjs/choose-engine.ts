@@ -1,10 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { sizeOf } from '../data/dataset.js';
 import { sum } from '../math/statistics.js';
+import type { Awaitable } from '../provider.js';
 import { checkPrecision } from './check-precision.js';
-import type { Engine, Trainer, TrainerOptions } from './engine.js';
+import type { Engine, ForwardEngine, Trainer, TrainerOptions } from './engine.js';
 import { nodesBetween } from '../graph/graph.js';
 import { isOpaque, type Network, type Node } from './network/network.js';
+import { hasOperator } from './onnxruntime/export-network.js';
+import { type OnnxRuntime, runtimeEngine } from './onnxruntime/runtime-engine.js';
 import { hasKernel } from './simd/program.js';
 import { simdEngine } from './simd/simd-engine.js';
 import { simdTrainer } from './simd/simd-trainer.js';
@@ -20,11 +23,21 @@ const MOST_WEIGHTS = 2 ** 26;
  */
 const MULTIPLICATIONS_A_VALUE = 200;
 
+/** Below this many multiplications an input, as in a table's network or a head, a call to onnxruntime costs more than it saves. */
+const FEWEST_MULTIPLICATIONS = 2 ** 18;
+
+/** An ONNX model in one piece holds 2 GB, and is copied a few times on its way. */
+const MOST_EXPORTED = 2 ** 27;
+
 function kernelSize(node: Node): number {
   if (!('kernel' in node)) return 0;
   const taps = node.kind === 'dense' ? 1 : sizeOf(node.window.size);
   const groups = node.kind === 'conv' ? (node.groups ?? 1) : 1;
   return taps * node.shape.at(-1)! * (node.kind === 'depthwise' ? 1 : node.inputs[0].shape.at(-1)! / groups);
+}
+
+function multiplicationsOf(nodes: Node[]): number {
+  return sum(nodes.map((node) => kernelSize(node) * sizeOf(node.shape.slice(0, -1))));
 }
 
 /** Whether our own kernels can compute a network, and do it faster than the active backend. */
@@ -37,30 +50,62 @@ export function takesFastPath({ input, output }: Network): boolean {
     nodes.every(hasKernel) || (!nodes.some(isOpaque) && nodes.some((node) => 'kernel' in node && hasKernel(node)));
   if (backend !== 'tensorflow') return isWorthIt && (backend === 'wasm' || backend === 'cpu');
   if (!nodes.every(hasKernel) || (tf.backend() as { isUsingGpuDevice?: boolean }).isUsingGpuDevice) return false;
-  const multiplications = sum(nodes.map((node) => kernelSize(node) * sizeOf(node.shape.slice(0, -1))));
-  return multiplications < MULTIPLICATIONS_A_VALUE * sum([input, ...nodes].map(({ shape }) => sizeOf(shape)));
+  return multiplicationsOf(nodes) < MULTIPLICATIONS_A_VALUE * sum([input, ...nodes].map(({ shape }) => sizeOf(shape)));
 }
 
-/**
- * The engine for a network, made on first use, and anew when the backend or one of the `weights` has changed since.
- * `also` names the nodes to be read besides the logits.
- */
+/** What `useBackend` has started for forward passes. Like TensorFlow.js's backend, it holds for the whole thread. */
+let runtime: OnnxRuntime | undefined;
+
+export function setOnnxRuntime(started: OnnxRuntime | undefined): void {
+  runtime = started;
+}
+
+function takesRuntime({ input, output }: Network): boolean {
+  const nodes = nodesBetween(input, [output]);
+  const isWorthIt = multiplicationsOf(nodes) >= FEWEST_MULTIPLICATIONS && sum(nodes.map(kernelSize)) <= MOST_EXPORTED;
+  return runtime !== undefined && isWorthIt && nodes.every(hasOperator);
+}
+
+export type EngineName = 'onnxruntime' | 'onnxruntime-cuda' | 'wasm-kernels' | 'tfjs';
+
+/** What computes a network's forward passes. It follows from the backend and the network alone, never from a timing. */
+export function engineNameFor(network: Network, fastPath: boolean): EngineName {
+  if (fastPath && takesRuntime(network)) return runtime!.gpu ? 'onnxruntime-cuda' : 'onnxruntime';
+  return fastPath && takesFastPath(network) ? 'wasm-kernels' : 'tfjs';
+}
+
+/** Makes something on first use, and anew when the backend or one of the `weights` has changed since. */
+function kept<T>(weights: () => tf.Tensor[], make: () => T): () => T {
+  let made: { from: unknown[]; value: T } | undefined;
+  return () => {
+    checkPrecision();
+    const from = [tf.getBackend(), runtime, ...weights().map(({ dataId }) => dataId)];
+    if (!made?.from.every((part, i) => part === from[i])) made = { from, value: make() };
+    return made!.value;
+  };
+}
+
+/** The engine for a network. `also` names the nodes to be read besides the logits. */
 export function engineFor(
   network: Network,
   also: readonly Node[],
   weights: () => tf.Tensor[],
   fastPath: boolean,
 ): () => Promise<Engine> {
-  let made: { from: unknown[]; engine: Promise<Engine> } | undefined;
-  return () => {
-    checkPrecision();
-    const from = [tf.getBackend(), ...weights().map(({ dataId }) => dataId)];
-    if (!made?.from.every((part, i) => part === from[i])) {
-      const fast = fastPath && takesFastPath(network);
-      made = { from, engine: fast ? simdEngine(network, also) : Promise.resolve(tensorEngine(network)) };
-    }
-    return made!.engine;
-  };
+  return kept(weights, async () =>
+    fastPath && takesFastPath(network) ? simdEngine(network, also) : tensorEngine(network),
+  );
+}
+
+/** The engine for forward passes: onnxruntime where it takes the network, and else `engine`. */
+export function forwardEngineFor(
+  network: Network,
+  engine: () => Promise<Engine>,
+  weights: () => tf.Tensor[],
+  fastPath: boolean,
+): () => Awaitable<ForwardEngine> {
+  const own = kept(weights, () => (fastPath && takesRuntime(network) ? runtimeEngine(network, runtime!) : undefined));
+  return () => own() ?? engine();
 }
 
 export async function trainerFor(network: Network, options: TrainerOptions, fastPath: boolean): Promise<Trainer> {

@@ -6,8 +6,13 @@ import type { Node } from './network/network.js';
 export type Upstream = { labels: Int32Array } | { weights: Float32Array };
 
 /** Computes one network. Inputs and results lie end to end. */
-export interface Engine {
+export interface ForwardEngine {
   values(inputs: Float32Array, nodes: readonly Node[]): Awaitable<Float32Array[]>;
+  /** For each node and input, each channel's mean, and then each channel's maximum. */
+  pooled(inputs: Float32Array, nodes: readonly Node[]): Awaitable<Float32Array[]>;
+}
+
+export interface Engine extends ForwardEngine {
   /**
    * Under labels, the loss is log Σ exp(other logits) − own logit. Its gradient points where the cross-entropy's does,
    * but doesn't underflow at any margin.

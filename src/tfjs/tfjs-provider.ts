@@ -6,7 +6,7 @@ import type { Capabilities, GradientProvider, Head, Tunable, WithHead } from '..
 import { CounterpoisonError } from '../support/error.js';
 import { buildNetwork, type InputOptions } from './build-network.js';
 import { checkBatch } from './check-batch.js';
-import { engineFor } from './choose-engine.js';
+import { type EngineName, engineFor, engineNameFor, forwardEngineFor } from './choose-engine.js';
 import { checkUnscaled } from './detect-preprocess.js';
 import type { Upstream } from './engine.js';
 import { fineTune } from './fine-tune.js';
@@ -15,15 +15,14 @@ import { fingerprintNetwork } from './network-fingerprint.js';
 import { depthsOf, featuresOf, headOf } from './network/landmarks.js';
 import { nodesBetween } from '../graph/graph.js';
 import { isVariable, type Network, type Node } from './network/network.js';
-import { poolChannels } from './pool-channels.js';
 import { tunedCopy } from './tuned-copy.js';
 
 export interface TfjsProviderOptions extends InputOptions {
   /** One for each class, in the order of the model's outputs. */
   classNames?: readonly string[] | undefined;
   /**
-   * Whether a common kind of network may run on our own WebAssembly kernels, where they are faster than the active CPU
-   * backend. Default true. With false, every operation is the backend's.
+   * Whether a common kind of network may run on our own WebAssembly kernels or on onnxruntime, where they are faster
+   * than the active backend. Default true. With false, every operation is TensorFlow.js's.
    */
   fastPath?: boolean | undefined;
 }
@@ -32,6 +31,8 @@ export interface TfjsProviderOptions extends InputOptions {
 export interface TfjsProvider<Model = SingleModel>
   extends Omit<GradientProvider, keyof Capabilities>, Omit<Capabilities, 'head'>, Partial<WithHead>, Tunable<Model> {
   readonly inputShape: readonly number[];
+  /** What computes its forward passes under the active backend. */
+  engine(): EngineName;
 }
 
 /**
@@ -81,10 +82,8 @@ export function tfjsProvider(model: TfjsModel, options: TfjsProviderOptions = {}
     logitGradients: (inputs, weights) => whole.gradients(inputs, { weights }),
     logits: async (inputs) => (await whole.values(inputs, output))[0],
     features: async (inputs) => (await whole.values(inputs, features))[0],
-    async activations(inputs) {
-      if (depths.length === 0) return whole.values(inputs, features);
-      return (await whole.values(inputs, ...depths)).map((maps, k) => poolChannels(maps, depths[k].shape));
-    },
+    activations: (inputs) => (depths.length === 0 ? whole.values(inputs, features) : whole.pooled(inputs, depths)),
+    engine: () => engineNameFor(network, fastPath),
     async fingerprint() {
       const checksum = new Checksum();
       for (const values of imported?.file.weights ?? []) checksum.add(values);
@@ -120,13 +119,19 @@ function runner(
   fastPath: boolean,
 ): {
   values(inputs: Float32Array, ...nodes: Node[]): Promise<Float32Array[]>;
+  pooled(inputs: Float32Array, nodes: Node[]): Promise<Float32Array[]>;
   gradients(inputs: Float32Array, upstream: Upstream): Promise<Float32Array>;
 } {
   const engine = engineFor(network, also, () => tensorsOf(model), fastPath);
+  const forward = forwardEngineFor(network, engine, () => tensorsOf(model), fastPath);
   return {
     async values(inputs, ...nodes) {
       checkBatch(network, inputs);
-      return (await engine()).values(inputs, nodes);
+      return (await forward()).values(inputs, nodes);
+    },
+    async pooled(inputs, nodes) {
+      checkBatch(network, inputs);
+      return (await forward()).pooled(inputs, nodes);
     },
     async gradients(inputs, upstream) {
       checkBatch(network, inputs, upstream);

@@ -157,7 +157,11 @@ test('a preprocessing that the model does not fit is never "clean"', async () =>
 test.each(['paper', 'clustering', 'spectral'])('scan --method %s', async (method) => {
   const { code, stdout } = await run('scan', '--method', method, '--preprocess', 'unit', '--json');
   const findings = JSON.parse(stdout);
-  expect(findings).toMatchObject({ formatVersion: 1, method, settings: { preprocess: 'unit', backend: 'wasm' } });
+  expect(findings).toMatchObject({
+    formatVersion: 1,
+    method,
+    settings: { preprocess: 'unit', backend: 'wasm', engine: 'wasm-kernels' },
+  });
   expect(code).toBe(findings.backdoors.length > 0 ? 1 : 0);
 });
 

@@ -35,7 +35,9 @@ test('speaks of the data where the model was trained only to test it', () => {
 
 test('counts only the classes that were examined', () => {
   const classes = findings.classes.map((entry) => ({ ...entry, standing: 'skipped' as const }));
-  expect(textSummary({ ...findings, classes })).toContain('Examined 0 of 4 classes');
+  expect(textSummary({ ...findings, classes, settings: { engine: 'onnxruntime' } })).toContain(
+    'Examined 0 of 4 classes, on onnxruntime',
+  );
 });
 
 test('counts what was passed over, even where there is no room for the notes', () => {

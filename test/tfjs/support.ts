@@ -9,7 +9,7 @@ import { variablesOf } from '../../src/tfjs/model.js';
 // Silences the cpu backend's advice to install tfjs-node.
 tf.env().set('PROD', true);
 
-const hasNative = (await useBackend({ threads: 1 })).name === 'native';
+const hasNative = await useBackend({ backend: 'native', threads: 1 }).catch(() => false);
 export const BACKENDS = hasNative ? (['wasm', 'native'] as const) : (['wasm'] as const);
 await useBackend({ backend: 'wasm' });
 

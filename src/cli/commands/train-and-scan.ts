@@ -49,6 +49,6 @@ export async function trainAndScan(flags: ScanFlags, targets: Target[], terminal
     terminal.say("Preprocessing: signed, as MobileNet's. Pass --preprocess if this base was trained with another.");
   const { provider } = await trainStockModel(data, { ...task, base, preprocess });
   const findings = await scanHere(provider, data, { ...task, method: flags.method });
-  const described = withSettings(findings, { ...data.reading, preprocess, backend: backend.name });
+  const described = withSettings(findings, { ...data.reading, preprocess, backend: backend.name }, provider);
   return { findings: { ...described, settings: { ...described.settings, trained: true } }, provider, data, reads };
 }

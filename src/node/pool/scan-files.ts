@@ -47,7 +47,7 @@ export function threadsFor(method: Findings['method'] = 'default'): number | und
 export async function scanInputs(inputs: Inputs, options: ScanFilesOptions): Promise<Findings> {
   const { method = 'default' } = options;
   const scanning = method === 'default' ? scanInPool(inputs, options) : scanHere(inputs.provider, inputs.data, options);
-  return withSettings(await scanning, inputs.settled);
+  return withSettings(await scanning, inputs.settled, inputs.provider);
 }
 
 /** Any method, in this thread. */
@@ -58,13 +58,18 @@ export function scanHere(provider: Inputs['provider'], data: Dataset, options: S
     : scan(provider, data, { ...options, method });
 }
 
-/** The findings with how the files were read among their settings, spelt as on the command line. */
-export function withSettings(findings: Findings, files: Omit<InputFiles, 'model' | 'data'>): Findings {
+/** The findings with how the files were read and what ran the model among their settings, spelt as on the command line. */
+export function withSettings(
+  findings: Findings,
+  files: Omit<InputFiles, 'model' | 'data'>,
+  provider: Inputs['provider'],
+): Findings {
   const { preprocess, backend } = files;
   const settings = {
     ...(preprocess && { preprocess: preprocessText(preprocess) }),
     ...readingSettings(files),
     ...(backend && { backend }),
+    engine: provider.engine(),
   };
   return { ...findings, settings: { ...findings.settings, ...settings } };
 }

@@ -2,6 +2,7 @@
 // from a counter in shared memory, as this thread does. A small scan is then over before its workers have started.
 import { CounterpoisonError } from '../../support/error.js';
 import type { TaskOptions } from '../../support/task.js';
+import { watchNativeCalls } from '../native-calls.js';
 
 type Run<Job, Result> = (job: Job) => Promise<Result>;
 
@@ -70,19 +71,20 @@ export async function shareJobs<Job, Result>(
 ): Promise<Result[]> {
   signal?.throwIfAborted();
   const workers = threads - 1;
-  const pool =
-    workers > 0
-      ? new (await import('piscina')).Piscina({
-          filename: script.href,
-          workerData: setup,
-          minThreads: workers,
-          maxThreads: workers,
-          // A worker that waited on atomics for its task could not prepare meanwhile.
-          atomics: 'disabled',
-          // The caller's own flags, such as --input-type, may not suit a worker.
-          execArgv: [],
-        })
-      : undefined;
+  const piscina = workers > 0 ? await import('piscina') : undefined;
+  const settleNativeCalls = watchNativeCalls();
+  const pool = piscina
+    ? new piscina.Piscina({
+        filename: script.href,
+        workerData: setup,
+        minThreads: workers,
+        maxThreads: workers,
+        // A worker that waited on atomics for its task could not prepare meanwhile.
+        atomics: 'disabled',
+        // The caller's own flags, such as --input-type, may not suit a worker.
+        execArgv: [],
+      })
+    : undefined;
   let fail!: (error: unknown) => void;
   const failed = new Promise<never>((_, reject) => (fail = reject));
   failed.catch(() => {});
@@ -113,6 +115,7 @@ export async function shareJobs<Job, Result>(
     return jobs.map((_, index) => results.get(index)!);
   } finally {
     signal?.removeEventListener('abort', abort);
+    settleNativeCalls();
     await pool?.destroy();
   }
 }

@@ -18,6 +18,7 @@ type KernelName =
   | 'fillRows'
   | 'scaleRows'
   | 'sumRows'
+  | 'poolRows'
   | 'rectify'
   | 'rectifyBack'
   | 'elu'

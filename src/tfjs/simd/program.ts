@@ -109,6 +109,15 @@ export class Program {
     return this.context.arena.floats(values, count * size);
   }
 
+  /** For each input, each channel's mean and then each channel's maximum. */
+  pooledAt(node: Node, count: number): Float32Array {
+    const [{ values, size }, { arena }, channels] = [this.slots.get(node)!, this.context, node.shape.at(-1)!];
+    const out = arena.scratch('pooled', 2 * count * channels);
+    for (let i = 0; i < count; i++)
+      arena.kernels.poolRows(values + 4 * i * size, out + 8 * i * channels, size / channels, channels);
+    return arena.floats(out, 2 * count * channels);
+  }
+
   gradientAt(node: Node, count: number): Float32Array {
     const { gradient, size } = this.slots.get(node)!;
     return this.context.arena.floats(gradient, count * size);

@@ -1,18 +1,10 @@
-import * as tf from '@tensorflow/tfjs-core';
 import { sizeOf } from '../../data/dataset.js';
 import { softmax } from '../../math/statistics.js';
 import type { Engine } from '../engine.js';
-import type { Network, Node, Weight } from '../network/network.js';
+import type { Network, Node } from '../network/network.js';
+import { readWeight } from '../read-weight.js';
 import { Arena } from './arena.js';
 import { Program } from './program.js';
-
-/** A weight's values, in an array of their own. */
-export function readWeight(weight: Weight): Float32Array {
-  // `tidy` would search a returned array for tensors, value by value.
-  let values!: Float32Array;
-  tf.tidy(() => void (values = new Float32Array(weight.read().dataSync())));
-  return values;
-}
 
 /** Drops what is too small to count: denormal numbers further on would be many times slower, and zeros are skipped. */
 export function flushed(value: number): number {
@@ -49,6 +41,13 @@ export async function simdEngine({ input, output }: Network, also: readonly Node
       const results = nodes.map(({ shape }) => new Float32Array((inputs.length / size) * sizeOf(shape)));
       inGroups(inputs, (start, count) =>
         nodes.forEach((node, i) => results[i].set(program.valuesAt(node, count), start * sizeOf(node.shape))),
+      );
+      return results;
+    },
+    pooled(inputs, nodes) {
+      const results = nodes.map(({ shape }) => new Float32Array((inputs.length / size) * 2 * shape.at(-1)!));
+      inGroups(inputs, (start, count) =>
+        nodes.forEach((node, i) => results[i].set(program.pooledAt(node, count), start * 2 * node.shape.at(-1)!)),
       );
       return results;
     },

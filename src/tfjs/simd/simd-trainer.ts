@@ -4,9 +4,10 @@ import { seededRandom } from '../../math/random.js';
 import { softmax } from '../../math/statistics.js';
 import { ADAM, evenPart, type Trainer, type TrainerOptions } from '../engine.js';
 import { isVariable, type Network, trainableOf, type Weight } from '../network/network.js';
+import { readWeight } from '../read-weight.js';
 import { Arena } from './arena.js';
 import { Program } from './program.js';
-import { flushed, readWeight } from './simd-engine.js';
+import { flushed } from './simd-engine.js';
 
 /** With their gradients they take a gigabyte, half of the arena. */
 const VALUES_A_PART = 2 ** 27;

@@ -4,7 +4,7 @@ import { sum } from '../../math/statistics.js';
 import { CounterpoisonError } from '../../support/error.js';
 import type { Engine, Upstream } from '../engine.js';
 import { nodesBetween } from '../../graph/graph.js';
-import { isOpaque, type Network } from '../network/network.js';
+import { isOpaque, type Network, type Node } from '../network/network.js';
 import { evaluate } from './evaluate.js';
 import { withMendedGradients } from './mended-gradients.js';
 import { withMendedKernels } from './mended-kernels.js';
@@ -52,12 +52,21 @@ export function tensorEngine({ input, output }: Network): Engine {
     return tf.sub(tf.softmax(tf.sub(logits, tf.mul(own, 1e30))), own);
   }
 
+  const forward = (x: tf.Tensor, nodes: readonly Node[]): tf.Tensor[] =>
+    withMendedKernels(() => evaluate(input, x, nodes), false);
+
   return {
+    pooled: (inputs, nodes) =>
+      inParts(
+        inputs,
+        nodes.map(({ shape }) => 2 * shape.at(-1)!),
+        (x) => forward(x, nodes).map((maps, i) => pooledChannels(maps, x.shape[0], nodes[i].shape.at(-1)!)),
+      ),
     values: (inputs, nodes) =>
       inParts(
         inputs,
         nodes.map(({ shape }) => sizeOf(shape)),
-        (x) => withMendedKernels(() => evaluate(input, x, nodes), false),
+        (x) => forward(x, nodes),
       ),
     async gradients(inputs, upstream) {
       const [gradients] = await inParts(inputs, [size], (x, start) => {
@@ -70,6 +79,11 @@ export function tensorEngine({ input, output }: Network): Engine {
       return gradients;
     },
   };
+}
+
+function pooledChannels(maps: tf.Tensor, count: number, channels: number): tf.Tensor {
+  const rows = tf.reshape(maps, [count, -1, channels]);
+  return tf.concat([tf.mean(rows, 1), tf.max(rows, 1)], 1);
 }
 
 /** A scalar of no meaning, whose gradient by the logits is `slope(logits)`. */
