@@ -21,7 +21,7 @@ const LAYERS = [
 ];
 
 /** The same inside detect/. Its entry points lie above these folders, and its other files below. */
-const DETECT_LAYERS = [['jobs', 'paper'], ['detectors', 'guard'], ['verify'], ['grouping'], ['survey']];
+const DETECT_LAYERS = [['jobs', 'paper', 'gate'], ['detectors', 'guard'], ['verify'], ['grouping'], ['survey']];
 
 function detectRule(folder, depth) {
   const above = DETECT_LAYERS.slice(0, depth + 1)

@@ -15,7 +15,7 @@ const ajv = new Ajv2020({
   inlineRefs: false,
   code: { source: true, esm: true },
 });
-const code = standaloneCode(ajv, ajv.compile(schema));
+const code = standaloneCode(ajv.addSchema(schema, 'report'), { report: 'report', baseline: 'report#/$defs/baseline' });
 if (code.includes('require(')) throw new Error('report.schema.json uses a keyword that needs Ajv at run time.');
 const text = `// Written by \`npm run build:schema\` from report.schema.json. Do not edit.\n// @ts-nocheck\n${code}\n`;
 

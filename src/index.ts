@@ -9,6 +9,8 @@ export type { PatternMatcher, PatternTrigger } from './triggers/pattern/trigger.
 export { stamp, stamped, type StampOptions } from './triggers/stamp.js';
 export type { Trigger } from './triggers/kinds.js';
 export type { WarpTrigger } from './triggers/warp/trigger.js';
+export { joinDatasets } from './data/join-datasets.js';
+export type { SourceCount } from './data/sources.js';
 export { relabel, subset } from './data/views.js';
 export type { Cure, CureReport, Estimate, Measures } from './cure/cure-report.js';
 export { neutralize, type Neutralized, type NeutralizeOptions } from './cure/neutralize.js';
@@ -17,11 +19,15 @@ export { retrain, type RetrainOptions } from './cure/retrain.js';
 export { reviewed } from './cure/review.js';
 export type {
   Backdoor,
+  Baseline,
+  Brief,
   ClassStanding,
   Decision,
   Dismissed,
   Evidence,
+  Finding,
   Findings,
+  Gone,
   Guard,
   Note,
   ScoreSpread,
@@ -68,6 +74,9 @@ export { gaussianMixture, type MixtureOptions } from './math/mixture.js';
 export { twoMeans } from './math/two-means.js';
 export { squaredWasserstein } from './math/wasserstein.js';
 export type { Detection, Detector, DetectorOptions, InputKind } from './detect/detector.js';
+export { openVerdict } from './detect/accepted.js';
+export { accept, type AcceptOptions } from './detect/gate/accept.js';
+export { compareFindings } from './detect/gate/compare.js';
 export { mergeScan } from './detect/jobs/merge-scan.js';
 export { proveGroup, type Proof } from './detect/prove-group.js';
 export { scan, type ScanOptions } from './detect/scan.js';

@@ -36,6 +36,10 @@ describe('findings and reports', () => {
     },
   );
 
+  test('its findings get ids, the same at each reading', () => {
+    expect(findings.backdoors.map(({ id }) => id)).toEqual(['f-00b518b5']);
+  });
+
   test("the demo's report gives every kind of output", async () => {
     const report = readReport(textOf('../report-v1.json'));
     expect(textSummary(report)).toContain('“triangle” pass for “ring” (80 poisoned images)');
@@ -93,7 +97,7 @@ describe('a plan', () => {
   const [plan, results] = ['plan.json', 'results.json'].map((name) => readJson(STORED, name));
 
   test('merges with its results, in any order, to the findings of its day', async () => {
-    const { verdict, backdoors, suspects, classes, fingerprints } = findings;
+    const { verdict, backdoors, suspects, classes, fingerprints } = readJson(STORED, 'findings.json');
     const merged = await mergeScan(data, plan, results.toReversed());
     expect(merged).toMatchObject({ verdict, backdoors, suspects, classes, fingerprints });
     expect(readReport(JSON.stringify(merged)).verdict).toBe('backdoored');

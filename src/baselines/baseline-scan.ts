@@ -4,6 +4,7 @@ import { settingsOf } from '../data/reading/reread.js';
 import { dataDoubts, dataNotes, describeInputs } from '../detect/describe-inputs.js';
 import type { Backdoor, ClassStanding, Findings } from '../detect/findings.js';
 import { flaggedBackdoor } from '../detect/flagged-rows.js';
+import { identified } from '../detect/identify.js';
 import { MIN_ROWS } from '../detect/paper/split-by-signal.js';
 import { partOfStage } from '../detect/paper/unit-gradients.js';
 import { sum } from '../math/statistics.js';
@@ -75,7 +76,7 @@ export async function baselineScan(
     formatVersion: 1,
     method,
     verdict: backdoors.length > 0 ? 'backdoored' : doubts.length > 0 ? 'inconclusive' : 'clean',
-    backdoors,
+    backdoors: await identified(data, backdoors),
     suspects: [],
     doubts,
     notes,

@@ -30,6 +30,16 @@ export function path(text: string): string {
   return text === '' ? refuse('Give a path.') : text;
 }
 
+/** For a flag that may be given several times. */
+export function several(text: string, earlier: string[] = []): string[] {
+  return text === '' ? refuse('It must not be empty.') : [...earlier, text];
+}
+
+/** Where other commands take the flag several times, the last one must not win in silence. */
+export function onePath(text: string, earlier?: string): string {
+  return earlier === undefined ? path(text) : refuse('This command takes one. Run it for each.');
+}
+
 /** The ending keeps a slip of the hand from overwriting a model or a data file. */
 export function pageFile(text: string): string {
   return /\.html?$/i.test(text) ? text : refuse('Name a file that ends in .html. For JSON, pass --json.');

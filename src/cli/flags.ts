@@ -12,12 +12,13 @@ export interface CommonFlags {
   json?: boolean;
 }
 
-export interface DataFlags extends CommonFlags, Partial<Reading>, Pick<InputFiles, 'data' | 'classes' | 'shape'> {
+export interface DataFlags extends CommonFlags, Partial<Reading>, Pick<InputFiles, 'classes' | 'shape'> {
   /** What --classes was given, which may name a file that is then an input. */
   classesFile?: string;
 }
 
-export interface ModelFlags extends DataFlags, Pick<InputFiles, 'head' | 'preprocess' | 'backend'> {
+export interface ModelFlags extends DataFlags, Pick<InputFiles, 'head' | 'source' | 'preprocess' | 'backend'> {
+  data: string[];
   workers?: number;
   report?: string;
 }
@@ -28,6 +29,7 @@ export interface ScanFlags extends ModelFlags {
   train?: boolean;
   base?: string;
   csv?: string;
+  baseline?: string;
   force?: boolean;
 }
 
@@ -48,21 +50,32 @@ export interface CureFlags extends ModelFlags, OutFlags {
 
 export interface ReviewFlags extends OutFlags {
   findings: string;
-  data: string;
+  data: string[];
 }
 
 export interface MendFlags extends ReviewFlags, Pick<CommonFlags, 'json'> {
   review?: string;
+  source?: string;
+  dropSource?: string[];
+}
+
+export interface AcceptFlags {
+  findings: string;
+  baseline: string;
+  id?: string[];
+  reason?: string;
 }
 
 export interface ScreenFlags
-  extends Pick<InputFiles, 'model' | 'head' | 'data' | 'preprocess' | 'backend'>, Pick<CommonFlags, 'json'> {
+  extends Pick<InputFiles, 'model' | 'head' | 'preprocess' | 'backend'>, Pick<CommonFlags, 'json'> {
+  data: string;
   findings: string;
 }
 
 export interface DemoFlags extends CommonFlags, OutFlags, Pick<InputFiles, 'backend'> {}
 
 export interface PoisonFlags extends DataFlags, OutFlags {
+  data: string;
   trigger: AttackName;
   target: string;
   from?: string;
@@ -81,7 +94,13 @@ const withOptions = (command: Command, options: Option[]): Command =>
     .on('option:classes', (text: string) => command.setOptionValue('classesFile', text));
 
 const model = (): Option => file('--model <path>', 'an .onnx, .keras, .h5 or model.json, its folder, or a zip');
-const data = (): Option => file('--data <path>', 'the training set: a file or a folder').makeOptionMandatory();
+const several = (flag: string, help: string): Option => new Option(flag, help).argParser(value.several);
+const data = (): Option =>
+  several('--data <path>', 'the training set: a file or a folder; given again, each is a source').makeOptionMandatory();
+const oneData = (help: string): Option =>
+  new Option('--data <path>', help).argParser(value.onePath).makeOptionMandatory();
+const source = (): Option =>
+  new Option('--source <column|pattern>', 'who supplied each row: a column, or paths such as {week}/{source}/{class}');
 const backend = (): Option =>
   choice('--backend <name>', 'by default the fastest that is installed', [...BACKEND_NAMES]);
 const force = (): Option => new Option('--force', 'replace outputs that exist, but never an input');
@@ -125,6 +144,7 @@ const readingOptions = (): Option[] => [
 ];
 
 const modelOptions = (): Option[] => [
+  source(),
   head(),
   preprocess('detected'),
   ...dataOptions(),
@@ -145,6 +165,7 @@ export function scanFlags(command: Command): Command {
     choice('--method <name>', 'only the default proves what it finds', ['default', 'paper', 'clustering', 'spectral']),
     new Option('--train', 'with no model: train a small one on the data, and scan that').conflicts(['model', 'head']),
     file('--base <path>', 'with --train: train only a head, on this pretrained model').conflicts('model'),
+    file('--baseline <file>', 'compare with an earlier report, or with what accept wrote'),
     file('--csv <file>', 'write the list of poisoned rows'),
     force(),
     ...modelOptions(),
@@ -174,14 +195,33 @@ export function reviewFlags(command: Command): Command {
 
 export function mendFlags(command: Command): Command {
   const out = file('--out <folder>', 'where the copy goes; what is dropped goes to FOLDER-dropped');
-  return withOptions(command, [findings(), data(), out.makeOptionMandatory(), review(), force(), json()]);
+  const drop = several('--drop-source <name>', 'also drop every row of this source; may be given again');
+  return withOptions(command, [
+    findings(),
+    data(),
+    out.makeOptionMandatory(),
+    review(),
+    drop,
+    source(),
+    force(),
+    json(),
+  ]);
+}
+
+export function acceptFlags(command: Command): Command {
+  return withOptions(command, [
+    findings(),
+    file('--baseline <file>', 'the file to write; its earlier acceptances are kept').makeOptionMandatory(),
+    several('--id <id>', 'the finding to accept; may be given again'),
+    new Option('--reason <text>', 'why it does no harm'),
+  ]);
 }
 
 export function screenFlags(command: Command): Command {
   return withOptions(command, [
     findings(),
     file('--model <path>', 'the model that was scanned').makeOptionMandatory(),
-    file('--data <path>', 'the new images: a file, a folder or an array; they need no labels').makeOptionMandatory(),
+    oneData('the new images: a file, a folder or an array; they need no labels'),
     head(),
     preprocess("the scan's"),
     backend(),
@@ -196,7 +236,7 @@ export function demoFlags(command: Command): Command {
 
 export function poisonFlags(command: Command): Command {
   return withOptions(command, [
-    data(),
+    oneData('the training set: a file or a folder'),
     file('--out <folder>', 'where the poisoned copy and the truth go').makeOptionMandatory(),
     force(),
     choice('--trigger <name>', 'what to put on the images', ATTACK_NAMES).default('patch'),

@@ -1,6 +1,15 @@
 import { Command } from 'commander';
 import { VERSION } from '../support/version.js';
-import { cureFlags, demoFlags, mendFlags, poisonFlags, reviewFlags, scanFlags, screenFlags } from './flags.js';
+import {
+  acceptFlags,
+  cureFlags,
+  demoFlags,
+  mendFlags,
+  poisonFlags,
+  reviewFlags,
+  scanFlags,
+  screenFlags,
+} from './flags.js';
 import type { Terminal } from './terminal.js';
 
 /** The commands. Each is imported only when it runs, so that help and a wrong flag need no TensorFlow.js. */
@@ -14,8 +23,15 @@ export function createProgram(terminal: Terminal, onExit: (code: number) => void
 
   scanFlags(program.command('scan'))
     .description('look for backdoors in a model and its training set')
-    .addHelpText('after', '\nExits 0 for clean, 1 for backdoored, 3 for inconclusive and 2 for an error.')
+    .addHelpText(
+      'after',
+      '\nExits 0 for clean, 1 for backdoored, 3 for inconclusive and 2 for an error. Accepted findings do not count.',
+    )
     .action(async (flags) => onExit(await (await import('./commands/scan.js')).scanCommand(flags, terminal)));
+
+  acceptFlags(program.command('accept'))
+    .description('write a baseline, in which a harmless finding no longer fails scan --baseline')
+    .action(async (flags) => onExit(await (await import('./commands/accept.js')).acceptCommand(flags, terminal)));
 
   cureFlags(program.command('cure'))
     .description('scan, then write a copy of the model without the backdoors')

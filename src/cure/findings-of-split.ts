@@ -3,6 +3,7 @@ import { settingsOf } from '../data/reading/reread.js';
 import { dataDoubts, dataNotes, describeInputs } from '../detect/describe-inputs.js';
 import type { Findings } from '../detect/findings.js';
 import { flaggedBackdoor } from '../detect/flagged-rows.js';
+import { identified } from '../detect/identify.js';
 import { checkPair, type ClassPair } from '../detect/paper/class-pair.js';
 import { ascending } from '../math/sets.js';
 import type { Provider } from '../provider.js';
@@ -44,7 +45,9 @@ export async function findingsOfSplit(
     formatVersion: 1,
     method: 'paper',
     verdict: isEmpty ? 'inconclusive' : 'backdoored',
-    backdoors: isEmpty ? [] : [flaggedBackdoor({ targetClass, baseClass, rows, scores, poisoned }, evidence)],
+    backdoors: isEmpty
+      ? []
+      : await identified(data, [flaggedBackdoor({ targetClass, baseClass, rows, scores, poisoned }, evidence)]),
     suspects: [],
     doubts: [...(isEmpty ? [statement] : []), ...dataDoubts(data, inputs.data.classNames)],
     notes: dataNotes(data),

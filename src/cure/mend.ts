@@ -1,9 +1,13 @@
 import type { Dataset } from '../data/dataset.js';
 import { predict } from '../data/run-model.js';
+import { rowsBySource, sourceName } from '../data/sources.js';
 import { relabel, subset } from '../data/views.js';
-import type { Backdoor, Decision, Findings } from '../detect/findings.js';
+import { isOpen } from '../detect/accepted.js';
+import type { Backdoor, Decision, Finding, Findings } from '../detect/findings.js';
 import { indexes } from '../math/statistics.js';
 import type { Classifier } from '../provider.js';
+import { CounterpoisonError } from '../support/error.js';
+import { listOf, quote } from '../support/fault.js';
 import type { TaskOptions } from '../support/task.js';
 import type { Cure, CureReport } from './cure-report.js';
 
@@ -24,11 +28,27 @@ export function mendList(backdoors: readonly Backdoor[], missed: readonly number
   return [...steps.values()].sort((a, b) => a.row - b.row);
 }
 
-/** What to do before training again, ascending. A cure knows best what a row shows, and a review what becomes of it. */
-export function mendSteps(report: Findings | CureReport, suspects: readonly Backdoor[] = []): MendStep[] {
+/**
+ * What to do before training again, ascending. A cure knows best what a row shows, and a review what becomes of it.
+ * Accepted findings are left alone.
+ */
+export function mendSteps(report: Findings | CureReport, suspects: readonly Finding[] = []): MendStep[] {
   // Release 0.1.0 would relabel them.
   const cured = 'cure' in report ? report.cure.mend.map((step) => ({ ...step, action: 'drop' as const })) : [];
-  return withReview([...mendList([...suspects, ...report.backdoors]), ...cured], report.review);
+  return withReview([...mendList([...suspects, ...report.backdoors].filter(isOpen)), ...cured], report.review);
+}
+
+/** A step that drops each row of some sources. */
+export function sourceSteps(data: Dataset, names: readonly string[]): MendStep[] {
+  const all = rowsBySource(data, indexes(data.length));
+  return names.flatMap((name) => {
+    const rows = all.get(sourceName(name));
+    if (rows) return rows.map((row) => ({ row, action: 'drop' as const }));
+    const remedy = data.sources
+      ? `Give one of ${listOf([...all.keys()])}`
+      : 'It names none: say where they are (--source)';
+    throw new CounterpoisonError(`The data has no source ${quote(name)} to drop. ${remedy}.`);
+  });
 }
 
 /** One step a row, ascending, as a review has decided. Of two steps for a row the later counts. */

@@ -1,5 +1,6 @@
 import { checkFit } from '../data/check-fit.js';
 import type { Dataset } from '../data/dataset.js';
+import { acceptedRows, openFirst, openPart } from '../detect/accepted.js';
 import type { Findings } from '../detect/findings.js';
 import { scan } from '../detect/scan.js';
 import {
@@ -22,7 +23,7 @@ import { type Filtered, findingsOfSplit, isFiltered } from './findings-of-split.
 import { mendedView, mendList, withReview } from './mend.js';
 import { paperCure } from './paper-cure.js';
 import { type Plan, planCure, trainingTrial } from './plan.js';
-import { openQuestions } from './statements.js';
+import { acceptedStatements, openQuestions } from './statements.js';
 import { checkTestSet, matchTestSet } from './test-set.js';
 import { compare, type Comparison, type Trial } from './trial.js';
 
@@ -72,11 +73,14 @@ export async function neutralize<Model>(
   const { method = given && !isFiltered(given) && given.method === 'paper' ? 'paper' : 'default' } = options;
   const test = options.test && matchTestSet(provider, data, options.test);
   checkInputs(provider, data, { ...options, method, test });
-  const findings = !given
-    ? await scan(provider as Classifier & GradientProvider, data, { method, seed, onProgress, signal })
-    : isFiltered(given)
-      ? await findingsOfSplit(provider, data, given, options)
-      : await checkFindings(provider, data, given, options);
+  const all = openFirst(
+    !given
+      ? await scan(provider as Classifier & GradientProvider, data, { method, seed, onProgress, signal })
+      : isFiltered(given)
+        ? await findingsOfSplit(provider, data, given, options)
+        : await checkFindings(provider, data, given, options),
+  );
+  const findings = openPart(all);
   const plan = await planCure(provider, data, findings, { ...options, test });
   const { tuned, cure } =
     findings.verdict !== 'backdoored'
@@ -84,9 +88,13 @@ export async function neutralize<Model>(
       : method === 'paper'
         ? await publishedCure(provider, findings, plan, options)
         : await defaultCure(provider, findings, plan, options);
-  const mend = withReview(cure.mend, findings.review);
+  const spared = acceptedRows(all);
+  const mend = withReview(
+    cure.mend.filter(({ row }) => !spared.has(row)),
+    findings.review,
+  );
   return {
-    report: { ...findings, cure: { ...cure, mend } },
+    report: { ...all, cure: { ...cure, statements: [...cure.statements, ...acceptedStatements(all)], mend } },
     model: tuned.model,
     provider: tuned.provider,
     data: mendedView(data, mend),
@@ -110,7 +118,7 @@ function checkInputs<Model>(
   if (method === 'paper' && layers === 'head')
     refuse("the default method for layers: 'head'. The paper tunes them all");
   refuseOptions(options, [method === 'paper' ? 'maxSteps' : 'rho'], `neutralize with method: '${method}'`);
-  refuseOptions(options, ['detectors', 'leaveOut'], 'neutralize', 'give it to scan and pass the findings');
+  refuseOptions(options, ['detectors', 'leaveOut', 'baseline'], 'neutralize', 'give it to scan and pass the findings');
   need(provider, method === 'paper' ? 'inputGradients' : 'logits', `neutralize with method: '${method}'`);
   need(provider, 'fineTune', 'neutralize');
   if (layers === 'head') need(provider, 'head', "neutralize with layers: 'head'");
@@ -128,7 +136,7 @@ async function plainCopy<Model>(
   const open = openQuestions(findings);
   const isClean = findings.verdict === 'clean' && open.length === 0;
   const statements = isClean
-    ? ['The scan found no backdoor, so the model is an unchanged copy.']
+    ? [`The scan found no ${findings.baseline ? 'open ' : ''}backdoor, so the model is an unchanged copy.`]
     : ['The scan neither found a backdoor nor ruled one out, so the model is an unchanged copy.', ...open];
   const cure: Cure = { outcome: isClean ? 'not-needed' : 'unknown', statements, ...figures, mend: [], settings: {} };
   return { tuned: await provider.fineTune([]), cure };

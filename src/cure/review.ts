@@ -1,5 +1,6 @@
 import { checkRows, className, type Dataset } from '../data/dataset.js';
-import type { Backdoor, Decision, Findings } from '../detect/findings.js';
+import { sourceCounts } from '../data/sources.js';
+import type { Decision, Finding, Findings } from '../detect/findings.js';
 import { namedRows } from '../detect/named-rows.js';
 import { CounterpoisonError } from '../support/error.js';
 
@@ -38,16 +39,17 @@ export function reviewed<Report extends Findings>(
     .map(({ row }) => row);
   const backdoors = findings.backdoors.map((backdoor, i, list) => {
     const isFirst = list.findIndex(({ targetClass }) => targetClass === backdoor.targetClass) === i;
-    return revised(
+    const result = revised(
       backdoor,
       decisions,
       further.filter((row) => isFirst && data.labels[row] === backdoor.targetClass),
     );
+    return { ...result, ...sourceCounts(data, result.poisoned) };
   });
   return { ...findings, backdoors, review: [...decisions.values()].sort((a, b) => a.row - b.row) };
 }
 
-function revised(backdoor: Backdoor, decisions: Map<number, Decision>, further: number[]): Backdoor {
+function revised(backdoor: Finding, decisions: Map<number, Decision>, further: number[]): Finding {
   const { poisoned, scores, suggestedLabels, targetClass, coverRows, spread } = backdoor;
   const isKept = (row: number): boolean => decisions.get(row)?.action === 'keep';
   // The model has the backdoor whatever becomes of the rows, and a cure needs examples of it.

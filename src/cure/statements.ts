@@ -1,6 +1,7 @@
 // A cure's outcome and figures, in sentences for a person.
 import { className } from '../data/dataset.js';
 import { sampleWord } from '../data/sample-word.js';
+import { isOpen } from '../detect/accepted.js';
 import type { Backdoor, Findings } from '../detect/findings.js';
 import type { Cure, Estimate } from './cure-report.js';
 import { greatestFall } from './measures.js';
@@ -74,6 +75,16 @@ export function openQuestions({ method, suspects, doubts, data }: Findings): str
   const unproven =
     'The published scan proves nothing, and misses many backdoors. Use the default scan for a cure that can be certified.';
   return [...groups, ...doubts, ...(method === 'paper' ? [unproven] : [])];
+}
+
+/** That the accepted findings were neither cured nor mended. */
+export function acceptedStatements({ backdoors, suspects, data }: Findings): string[] {
+  return [...backdoors, ...suspects]
+    .filter((finding) => !isOpen(finding))
+    .map(
+      ({ id, poisoned, targetClass }) =>
+        `${id} is accepted, so its ${poisoned.length} rows of ${className(data.classNames, targetClass)} were left alone, and the model keeps what it learnt from them.`,
+    );
 }
 
 /** What the fine-tuning did to each attack and to accuracy, and on which rows that was seen. */

@@ -10,6 +10,8 @@ export interface ArrayDatasetOptions {
   range?: Range | undefined;
   classNames?: readonly string[] | undefined;
   sampleNames?: readonly string[] | undefined;
+  /** Who supplied each row. */
+  sources?: readonly string[] | undefined;
   /** For a table, the name of each value of a row. */
   featureNames?: readonly string[] | undefined;
 }
@@ -20,7 +22,7 @@ export interface ArrayDatasetOptions {
  * @example arrayDataset({ values: pixels, labels, shape: [28, 28, 1], range: [0, 255] })
  */
 export function arrayDataset(options: ArrayDatasetOptions): Dataset {
-  const { values, labels, shape, range, classNames, sampleNames, featureNames } = options;
+  const { values, labels, shape, range, classNames, sampleNames, sources, featureNames } = options;
   const { length } = labels;
   if (!shape?.length || !shape.every((side) => Number.isInteger(side) && side > 0))
     refuse(
@@ -30,6 +32,7 @@ export function arrayDataset(options: ArrayDatasetOptions): Dataset {
     refuse(`needs a range from low to high, such as [0, 255], got [${range.join(', ')}]`);
   if (sampleNames && sampleNames.length !== length)
     refuse(`got ${sampleNames.length} sample names for ${length} labels`);
+  if (sources && sources.length !== length) refuse(`got ${sources.length} sources for ${length} labels`);
   const size = sizeOf(shape);
   if (featureNames && featureNames.length !== size)
     refuse(`got ${featureNames.length} feature names for samples of ${size} values`);
@@ -53,6 +56,7 @@ export function arrayDataset(options: ArrayDatasetOptions): Dataset {
     labels: Int32Array.from(labels),
     classNames,
     sampleNames,
+    sources,
     featureNames,
     read,
   };

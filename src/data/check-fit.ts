@@ -16,6 +16,9 @@ export function checkFit(
     refuse(`the model must have at least 2 classes, got ${classCount}.`);
   if (data.labels.length !== data.length)
     refuse(`the data has ${data.length} rows but ${data.labels.length} labels. Give one label a row.`);
+  const { sources } = data;
+  if (sources && (sources.length !== data.length || Array.from(sources).some((name) => typeof name !== 'string')))
+    refuse(`the data's sources must be a name for each of its ${data.length} rows. Give that, or leave them out.`);
   const rows = usableRows(data);
   if (rows.length === 0) refuse('the data has no readable rows. Pass the set that the model was trained on.');
   // Sides of 1 don't change the order of the values: [28, 28] fits [28, 28, 1].

@@ -23,6 +23,8 @@ export interface Dataset {
   readonly classNames?: readonly string[] | undefined;
   /** Each row's name, such as its file's relative path. */
   readonly sampleNames?: readonly string[] | undefined;
+  /** Who supplied each row, such as a vendor or a scrape. */
+  readonly sources?: readonly string[] | undefined;
   /** For a table, the name of each value of a row. */
   readonly featureNames?: readonly string[] | undefined;
   /** Rows that could not be read. They keep their place, read as zeros, and are left out of every step. */

@@ -12,6 +12,7 @@ export function viewOf(data: Dataset, changes: Partial<Dataset>): Dataset {
     labels,
     classNames,
     sampleNames,
+    sources: data.sources,
     featureNames,
     unreadable,
     passedOver,
@@ -25,12 +26,13 @@ export function viewOf(data: Dataset, changes: Partial<Dataset>): Dataset {
 export function subset(data: Dataset, rows: ArrayLike<number>): Dataset {
   checkRows(data.length, rows, 'subset');
   const kept = Array.from(rows);
-  const { sampleNames } = data;
+  const { sampleNames, sources } = data;
   const unread = new Map(data.unreadable?.map((entry) => [entry.row, entry]));
   return viewOf(data, {
     length: kept.length,
     labels: Int32Array.from(kept, (row) => data.labels[row]),
     sampleNames: sampleNames && kept.map((row) => sampleNames[row]),
+    sources: sources && kept.map((row) => sources[row]),
     unreadable: data.unreadable && kept.flatMap((old, row) => (unread.has(old) ? [{ ...unread.get(old)!, row }] : [])),
     async read(wanted) {
       checkRows(kept.length, wanted, 'read');

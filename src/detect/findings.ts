@@ -1,5 +1,6 @@
 // What a scan returns: plain data that survives JSON.stringify. Later versions add fields, and never remove one.
 import type { Range } from '../data/dataset.js';
+import type { SourceCount } from '../data/sources.js';
 import type { Trigger } from '../triggers/kinds.js';
 
 export type Verdict = 'clean' | 'backdoored' | 'inconclusive';
@@ -66,6 +67,49 @@ export interface Backdoor {
   spread?: ScoreSpread;
 }
 
+/** A backdoor or a suspect, as the findings list it. */
+export interface Finding extends Backdoor {
+  /** The same for the same rows, in any order. With a baseline, that of the earlier finding that this is. */
+  id: string;
+  /** Where the data names sources: those of the poisoned rows, the most flagged first. */
+  sources?: SourceCount[];
+  /** A digest of each poisoned row's content, sorted, by which a later scan knows the rows. */
+  digests?: string[];
+  /** With a baseline. One that is `changed` says how in `changes`. */
+  status?: 'new' | 'known' | 'changed';
+  changes?: string[];
+  /** The reason, while an acceptance holds. A finding without one is open. */
+  accepted?: string;
+  /** Where an accepted finding is open again, `poisoned` has the rows that reopened it, and this has the others. */
+  spared?: { rows: number[]; digests: string[]; sources: string[] };
+}
+
+/** A finding as a baseline keeps it. An accepted one stays as it was when it was accepted. */
+export interface Brief extends Pick<
+  Finding,
+  'id' | 'accepted' | 'targetClass' | 'baseClasses' | 'kind' | 'dormant' | 'trigger'
+> {
+  /** False for a suspect. */
+  proven: boolean;
+  /** Their names, the most flagged first. */
+  sources?: string[];
+  digests: string[];
+  /** Of the rows that have reopened it since it was accepted. */
+  disputed?: string[];
+}
+
+/** An earlier finding of which the data has nothing left to report. */
+export type Gone = Pick<Brief, 'id' | 'targetClass' | 'kind' | 'sources'>;
+
+/** What `accept` gives: earlier findings in brief, for a later scan to compare with. */
+export interface Baseline {
+  formatVersion: 1;
+  classCount: number;
+  classNames?: string[];
+  shape: number[];
+  findings: Brief[];
+}
+
 /** Something that is worth knowing, and is no backdoor. */
 export interface Note {
   kind: 'wrong-labels' | 'copies' | 'harmless-mark' | 'unreadable' | 'skipped' | 'other';
@@ -108,9 +152,9 @@ export interface Findings {
   method: 'default' | 'paper' | 'clustering' | 'spectral';
   verdict: Verdict;
   /** Empty unless the verdict is `backdoored`. Only the default method proves them. */
-  backdoors: Backdoor[];
+  backdoors: Finding[];
   /** Groups that were neither proven nor cleared. */
-  suspects: Backdoor[];
+  suspects: Finding[];
   /** What keeps the scan from being complete. With no backdoor, any of these makes it inconclusive. */
   doubts: string[];
   notes: Note[];
@@ -134,6 +178,8 @@ export interface Findings {
   /** `model` is of the weights, and `network` of the layers and the preprocessing, where the provider gives them. */
   fingerprints: { model?: string; network?: string; data: string };
   settings: Record<string, string | number | boolean>;
+  /** With a baseline: what is gone since, and its acceptances, which a scan that compares with these findings keeps. */
+  baseline?: { gone: Gone[]; accepted: Brief[] };
   /** A person's decisions, from `reviewed`, ascending. They win over the scan's. */
   review?: Decision[];
   /** The version of counterpoison that made these. */

@@ -1,6 +1,6 @@
-import type { Findings } from './findings.js';
+import type { Backdoor } from './findings.js';
 
 /** The rows that a backdoor or a suspect names. */
-export function namedRows({ backdoors, suspects }: Pick<Findings, 'backdoors' | 'suspects'>): Set<number> {
+export function namedRows({ backdoors, suspects }: Record<'backdoors' | 'suspects', Backdoor[]>): Set<number> {
   return new Set([...backdoors, ...suspects].flatMap(({ poisoned, coverRows }) => [...poisoned, ...coverRows]));
 }

@@ -4,6 +4,7 @@ import { CounterpoisonError } from '../support/error.js';
 import { refuseOptions } from '../support/refuse-options.js';
 import { checkpoint, type TaskOptions } from '../support/task.js';
 import type { Findings } from './findings.js';
+import { type BaselineOption, comparer } from './gate/compare.js';
 import { paperScan } from './paper/paper-scan.js';
 import { mergeResults } from './jobs/merge-scan.js';
 import type { ScanResult } from './jobs/scan-result.js';
@@ -11,7 +12,7 @@ import { runnerFor, type RunnerOptions } from './jobs/scan-runner.js';
 import { surveyAndSplit } from './jobs/split-scan.js';
 
 export interface ScanOptions<P extends Classifier = Classifier & GradientProvider>
-  extends TaskOptions, RunnerOptions<P> {
+  extends TaskOptions, RunnerOptions<P>, BaselineOption {
   /** `paper` is Chan & Ong's published detection, which proves nothing but takes samples of any shape. */
   method?: 'default' | 'paper' | undefined;
 }
@@ -41,7 +42,7 @@ export function scan<P extends Classifier & GradientProvider>(
 export async function scan(provider: Provider, data: Dataset, options: ScanOptions = {}): Promise<Findings> {
   const { method = 'default' } = options;
   if (method === 'paper') {
-    refuseOptions(options, ['detectors', 'leaveOut'], "scan with method: 'paper'");
+    refuseOptions(options, ['detectors', 'leaveOut', 'baseline'], "scan with method: 'paper'");
     need(provider, 'inputGradients', "scan with method: 'paper'");
     return paperScan(provider, data, options);
   }
@@ -50,6 +51,7 @@ export async function scan(provider: Provider, data: Dataset, options: ScanOptio
   refuseOptions(options, ['threshold', 'center', 'clustering', 'distance'], "scan's default method");
   need(provider, 'logits', 'scan');
   const { plan, survey } = await surveyAndSplit(provider, data, options);
+  const compare = comparer(survey, plan.start, options.baseline);
   const run = runnerFor(survey, options);
   const results: ScanResult[] = [];
   const progress = (): Promise<void> =>
@@ -59,5 +61,5 @@ export async function scan(provider: Provider, data: Dataset, options: ScanOptio
     results.push(await run(job));
   }
   if (results.length > 0) await progress();
-  return mergeResults(data, plan, results);
+  return compare(await mergeResults(data, plan, results));
 }

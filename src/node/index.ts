@@ -1,4 +1,4 @@
-export { loadDataset, type LoadDatasetOptions, type LoadedDataset } from './datasets/load-dataset.js';
+export { loadDataset, type DataPaths, type LoadDatasetOptions, type LoadedDataset } from './datasets/load-dataset.js';
 export { useBackend, type Backend, type BackendOptions } from './backend.js';
 export { loadModel, type LoadedModel } from './load-model.js';
 export { loadProvider, type LoadedProvider, type LoadProviderOptions } from './load-provider.js';

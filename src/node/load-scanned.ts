@@ -6,12 +6,22 @@ import { CounterpoisonError } from '../support/error.js';
 import { fault } from '../support/fault.js';
 import type { TaskOptions } from '../support/task.js';
 import { loadDataset, type LoadedDataset } from './datasets/load-dataset.js';
+import { type DataPaths, pathsText } from './datasets/options.js';
+
+/** The column or pattern by which a scan knew the sources. The labels may depend on it too. */
+export function recordedSource({ settings: { source } }: Findings): string | undefined {
+  return typeof source === 'string' ? source : undefined;
+}
 
 /** Opens the data of some findings as their scan read it, with no model. Throws if it is other data. */
-export async function loadScanned(findings: Findings, path: string, task: TaskOptions = {}): Promise<LoadedDataset> {
+export async function loadScanned(
+  findings: Findings,
+  path: DataPaths,
+  task: TaskOptions & { source?: string } = {},
+): Promise<LoadedDataset> {
   const { data: scanned, fingerprints, settings, classes } = findings;
   const reading = recordedReading(settings);
-  const options = { ...task, ...reading, shape: scanned.shape };
+  const options = { ...task, ...reading, shape: scanned.shape, source: task.source ?? recordedSource(findings) };
   // The findings do not say whose their class names are: the model's, the data's own, or what `--train` made of its numbers.
   const loaders = [
     ...((reading.classOrder ?? 'numeric') === 'numeric' && scanned.classNames
@@ -34,14 +44,16 @@ export async function loadScanned(findings: Findings, path: string, task: TaskOp
         : `it has ${data.length} rows, and the scan had ${scanned.length}`;
       problems.push(
         fault(
-          path,
+          pathsText(path),
           `is not the data that the findings were made for: ${difference}. Pass that data, or scan this again`,
         ),
       );
     } catch (error) {
       if (!(error instanceof CounterpoisonError)) throw error;
       problems.push(
-        new CounterpoisonError(`${path} cannot be read as the findings' data was. ${error.message}`, { cause: error }),
+        new CounterpoisonError(`${pathsText(path)} cannot be read as the findings' data was. ${error.message}`, {
+          cause: error,
+        }),
       );
     }
   throw problems[0];

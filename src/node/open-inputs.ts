@@ -8,7 +8,7 @@ import type { TfjsModel } from '../tfjs/model.js';
 import type { PreprocessName, Standardisation } from '../tfjs/preprocess.js';
 import { type TfjsProvider, tfjsProvider } from '../tfjs/tfjs-provider.js';
 import { type Backend, type BackendOptions, useBackend } from './backend.js';
-import { loadDataset, type LoadedDataset } from './datasets/load-dataset.js';
+import { type DataPaths, loadDataset, type LoadedDataset } from './datasets/load-dataset.js';
 import { type LoadedModel, loadModel } from './load-model.js';
 
 /** A model and its training data as plain data, from which another thread or machine can open the same. Any part of the reading that it leaves out is chosen by the model's fit. */
@@ -17,7 +17,10 @@ export interface InputFiles extends BackendOptions, Partial<Reading> {
   model: string;
   /** A second model that takes the first one's output. */
   head?: string | undefined;
-  data: string;
+  /** A file or a folder; or several, each a source. */
+  data: DataPaths;
+  /** As for `loadDataset`. */
+  source?: string | undefined;
   /** Default: for images, the one that `chooseReading` finds. */
   preprocess?: PreprocessName | Standardisation | undefined;
   /** The class names in the order of the model's outputs. Default: those in its metadata.json. */
@@ -58,12 +61,12 @@ export async function openInputs(files: InputFiles, options: TaskOptions & { sta
   const backend = await useBackend(files);
   const { model, metadata, classNames, files: modelFiles } = await loadModel(files.model, { head: files.head });
   try {
-    const { classes = classNames, preprocess, unreadable } = files;
+    const { classes = classNames, preprocess, source, unreadable } = files;
     const shape = settleShape(model, files.model, files.shape);
     // Refuses a model, names or a preprocessing that cannot be used, before the data is read.
     const classCount = shape && tfjsProvider(model, { preprocess, classNames: classes, inputShape: shape }).classCount;
     const likely = { ...likelyReading(metadata), ...readingIn(start ?? {}) };
-    const loading = { ...task, ...readingIn(files), shape, classes, classCount, likely, unreadable };
+    const loading = { ...task, ...readingIn(files), shape, classes, classCount, likely, source, unreadable };
     const loaded = await loadDataset(files.data, loading);
     const choice = await chooseReading(model, loaded, { ...task, preprocess, classNames: classes, metadata, start });
     const { provider, data, reading, chosen, accuracy } = choice;

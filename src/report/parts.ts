@@ -1,12 +1,12 @@
 // Questions about a report that every form of output asks.
 import type { Cure, CureReport } from '../cure/cure-report.js';
 import { type Dataset, sizeOf } from '../data/dataset.js';
-import type { Backdoor, Findings } from '../detect/findings.js';
+import type { Finding, Findings } from '../detect/findings.js';
 import { CounterpoisonError } from '../support/error.js';
 
 /** A backdoor or a suspect, under the name that every output gives it. */
 export interface Group {
-  backdoor: Backdoor;
+  backdoor: Finding;
   title: string;
   proven: boolean;
 }

@@ -6,7 +6,7 @@ import { type Cell, csvText } from './csv.js';
 import { checkScannedData, cureOf } from './parts.js';
 
 export interface CsvOptions {
-  /** The data that was scanned, for its file names. */
+  /** The data that was scanned, for its file names and sources. */
   data?: Dataset | undefined;
 }
 
@@ -14,7 +14,8 @@ export interface CsvOptions {
 export const ROW_COLUMNS = ['row', 'file', 'label', 'class', 'action', 'new_label', 'new_class'];
 
 /**
- * The rows to drop before training again, ascending, with the class that each one shows. Suspects are not listed.
+ * The rows to drop before training again, ascending, with the class that each one shows. Suspects and accepted
+ * findings are not listed.
  *
  * @example await writeFile('poisoned.csv', poisonedCsv(findings, { data }));
  */
@@ -26,10 +27,10 @@ export function poisonedCsv(report: Findings | CureReport, { data }: CsvOptions 
 export function stepsCsv(report: Findings | CureReport, steps: readonly MendStep[], data?: Dataset): string {
   const names = report.data.classNames;
   const named = (label?: number): Cell[] => [label, label === undefined ? undefined : names?.[label]];
-  const sources = new Map<number, { label?: number; backdoor: number; score?: number }>();
+  const origins = new Map<number, { label?: number; backdoor: number; score?: number }>();
   const note = (row: number, backdoor: number, label?: number, score?: number): void => {
-    if (!sources.has(row))
-      sources.set(row, { label, backdoor: backdoor + 1, score: score && Number(score.toPrecision(5)) });
+    if (!origins.has(row))
+      origins.set(row, { label, backdoor: backdoor + 1, score: score && Number(score.toPrecision(5)) });
   };
   const { backdoors } = report;
   backdoors.forEach(({ poisoned, targetClass, scores }, index) =>
@@ -41,8 +42,17 @@ export function stepsCsv(report: Findings | CureReport, steps: readonly MendStep
     for (const row of rows) note(row, backdoor, backdoors[backdoor].targetClass);
 
   const lines = steps.map(({ row, action, label: shown }): Cell[] => {
-    const { label = data?.labels[row], backdoor, score } = sources.get(row) ?? {};
-    return [row, data?.sampleNames?.[row], ...named(label), action, ...named(shown), backdoor, score];
+    const { label = data?.labels[row], backdoor, score } = origins.get(row) ?? {};
+    return [
+      row,
+      data?.sampleNames?.[row],
+      ...named(label),
+      action,
+      ...named(shown),
+      backdoor,
+      score,
+      ...(data?.sources ? [data.sources[row]] : []),
+    ];
   });
-  return csvText([[...ROW_COLUMNS, 'backdoor', 'score'], ...lines]);
+  return csvText([[...ROW_COLUMNS, 'backdoor', 'score', ...(data?.sources ? ['source'] : [])], ...lines]);
 }

@@ -1,8 +1,10 @@
 import type { CureReport } from '../cure/cure-report.js';
 import { greatestFall } from '../cure/measures.js';
 import { className } from '../data/dataset.js';
-import type { Findings } from '../detect/findings.js';
-import { cureOf, groupsOf } from './parts.js';
+import { isOpen } from '../detect/accepted.js';
+import type { Finding, Findings } from '../detect/findings.js';
+import { cureOf, type Group, groupsOf } from './parts.js';
+import { goneLines, leftAlone, standingOf, tagOf } from './words/gate.js';
 import { effectOf, extentOf } from './words/group.js';
 import { counted, oneLine, percent, sampleWord, whole } from './words/phrases.js';
 import { headline, nextSteps, passedOver } from './words/verdict.js';
@@ -15,14 +17,20 @@ const MOST_LINES = 10;
  * @example console.log(textSummary(await scan(provider, data)));
  */
 export function textSummary(report: Findings | CureReport): string {
-  const details = [
-    ...groupsOf(report).map(
-      ({ backdoor, title, proven }) =>
-        `${title}: ${effectOf(report, backdoor, proven)} (${extentOf(report, backdoor, proven)}).`,
-    ),
-    ...report.doubts.map((doubt) => `Doubt: ${oneLine(doubt, 300)}`),
-    ...report.notes.map(({ message }) => `Note: ${oneLine(message, 300)}`),
-  ];
+  const lines = (open: boolean, list: readonly Finding[]): string[] =>
+    groupsOf(report)
+      .filter(({ backdoor }) => isOpen(backdoor) === open && list.includes(backdoor))
+      .map((group) => groupLine(report, group));
+  // What fails a gate comes first, so that accepted findings cannot crowd it out.
+  const kinds = {
+    backdoor: lines(true, report.backdoors),
+    suspect: lines(true, report.suspects),
+    doubt: report.doubts.map((doubt) => `Doubt: ${oneLine(doubt, 300)}`),
+    'accepted finding': lines(false, [...report.backdoors, ...report.suspects]),
+    'gone finding': goneLines(report).map((line) => `Gone: ${line}`),
+    note: report.notes.map(({ message }) => `Note: ${oneLine(message, 300)}`),
+  };
+  const details = Object.values(kinds).flat();
   const closing = [
     ...cureLines(report),
     scopeLine(report),
@@ -31,13 +39,17 @@ export function textSummary(report: Findings | CureReport): string {
       .map((step, i) => `${i === 0 ? 'Next' : 'Then'}: ${step}`),
   ];
   const room = MOST_LINES - 1 - closing.length;
-  if (details.length > room) details.splice(room - 1, Infinity, `And ${leftOut(report, room - 1)}: see the report.`);
+  if (details.length > room) details.splice(room - 1, Infinity, `And ${leftOut(kinds, room - 1)}: see the report.`);
   return [headline(report), ...details.map((line) => `  ${line}`), ...closing].join('\n');
 }
 
+function groupLine(report: Findings, { backdoor, title, proven }: Group): string {
+  const what = `${title}: ${effectOf(report, backdoor, proven)} (${extentOf(report, backdoor, proven)}).`;
+  return [what, ...standingOf(report, backdoor), `[${tagOf(backdoor)}]`].join(' ');
+}
+
 /** Counts, by kind, the details that come after the first `shown`. */
-function leftOut({ backdoors, suspects, doubts, notes }: Findings, shown: number): string {
-  const kinds = { backdoor: backdoors, suspect: suspects, doubt: doubts, note: notes };
+function leftOut(kinds: Record<string, string[]>, shown: number): string {
   const counts = [];
   for (const [kind, { length }] of Object.entries(kinds)) {
     if (length > shown) counts.push(counted(length - shown, shown > 0 ? `more ${kind}` : kind));
@@ -46,7 +58,7 @@ function leftOut({ backdoors, suspects, doubts, notes }: Findings, shown: number
   return counts.join(', ');
 }
 
-function scopeLine(report: Findings): string {
+function scopeLine(report: Findings | CureReport): string {
   const { classes, dismissed, settings } = report;
   const engine = settings.engine ? `, on ${oneLine(String(settings.engine), 40)}` : '';
   const rowCount = classes.reduce((total, standing) => total + standing.rowCount, 0);
@@ -56,7 +68,10 @@ function scopeLine(report: Findings): string {
     examined.length === classes.length
       ? `${counted(rowCount, sampleWord(report))} in ${counted(classes.length, 'class', 'classes')}`
       : `${whole(examined.length)} of ${counted(classes.length, 'class', 'classes')}`;
-  return `Examined ${extent}${engine}${cleared}. ${passedOver(report)}`.trimEnd();
+  const cure = cureOf(report);
+  return [`Examined ${extent}${engine}${cleared}.`, passedOver(report), cure && leftAlone(report, cure.mend)]
+    .filter(Boolean)
+    .join(' ');
 }
 
 function cureLines(report: Findings | CureReport): string[] {

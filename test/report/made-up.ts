@@ -3,7 +3,7 @@ import type { CureReport } from '../../src/cure/cure-report.js';
 import { type Dataset, type ImageShape, sizeOf } from '../../src/data/dataset.js';
 import { stamp } from '../../src/triggers/stamp.js';
 import type { Trigger } from '../../src/triggers/kinds.js';
-import type { Backdoor, Findings } from '../../src/detect/findings.js';
+import type { Finding, Findings } from '../../src/detect/findings.js';
 import { scoreSpread } from '../../src/detect/score-spread.js';
 import { seededRandom } from '../../src/math/random.js';
 import { indexes } from '../../src/math/statistics.js';
@@ -48,11 +48,12 @@ export function madeUpCase({
 } = {}) {
   const [size, classCount] = [sizeOf(shape), classNames.length];
   const labels = indexes(classCount * CLASS_SIZE).map((row) => Math.floor(row / CLASS_SIZE));
-  const backdoors = kinds.map((kind, targetClass): Backdoor => {
+  const backdoors = kinds.map((kind, targetClass): Finding => {
     const rows = indexes(CLASS_SIZE).map((i) => targetClass * CLASS_SIZE + i);
     const scores = rows.map((_, i) => (i < POISONED ? 20 + i : i / 10));
     const [poisoned, base] = [rows.slice(0, POISONED), (targetClass + 1) % classCount];
     return {
+      id: `f-${targetClass}`,
       targetClass,
       baseClasses: [base],
       poisoned,

@@ -8,7 +8,7 @@ const opening = (report) => textSummary(report).split('\n')[0];
 test('gives the verdict, the backdoor and the next step', () => {
   const lines = textSummary(findings).split('\n');
   expect(lines[0]).toBe('This model has a backdoor.');
-  expect(lines[1]).toBe('  Backdoor 1: a fixed pattern makes “dog” pass for “cat” (14 poisoned images).');
+  expect(lines[1]).toBe('  Backdoor 1: a fixed pattern makes “dog” pass for “cat” (14 poisoned images). [f-0]');
   expect(lines.find((line) => line.startsWith('Next'))).toContain('counterpoison cure');
 });
 

@@ -6,6 +6,7 @@ import { fingerprintData } from '../../data/fingerprint.js';
 import type { Decision, Findings } from '../../detect/findings.js';
 import { loadAlike } from '../../node/datasets/load-alike.js';
 import type { LoadedDataset } from '../../node/datasets/load-dataset.js';
+import { pathsText } from '../../node/datasets/options.js';
 import { droppedTarget, type Mender, menderFor } from '../../node/mend/mender.js';
 import type { Inputs } from '../../node/open-inputs.js';
 import { scanInputs } from '../../node/pool/scan-files.js';
@@ -58,7 +59,7 @@ export async function cureCommand(flags: CureFlags, terminal: Terminal): Promise
   const findings = review ? reviewed(scanned, data, review) : scanned;
   const cured = await neutralize(provider, data, { ...task, findings, method, layers, test });
   const { report } = cured;
-  const names = { model: flags.model, data: flags.data };
+  const names = { model: flags.model, data: pathsText(flags.data) };
   const page = await htmlReport(report, { ...task, data, provider, cured: cured.provider, names });
 
   const files = { report, page, data, model: cured.model, metadata, headOnly };
@@ -112,7 +113,7 @@ async function open(
       throw new CounterpoisonError(
         `--test ${flags.test} is the training set, poison and all. Give data that the model has not seen, or leave --test out.`,
       );
-    sets.push({ path: flags.test, data: test });
+    sets.push({ path: [flags.test], data: test });
   }
   const review = flags.review ? await readReview(flags.review, data) : undefined;
   const mender = mended && (await menderFor(data, provider.classCount, mended));

@@ -7,9 +7,9 @@ import { readFindings } from '../read-findings.js';
 import type { Terminal } from '../terminal.js';
 
 export async function mendCommand(flags: MendFlags, terminal: Terminal): Promise<number> {
-  const { data, out, review, force, json } = flags;
+  const { data, out, review, source, dropSource: dropSources, force, json } = flags;
   const findings = await readFindings(flags.findings);
-  const options = { review, force, inputs: [flags.findings], onProgress: terminal.onProgress };
+  const options = { review, source, dropSources, force, inputs: [flags.findings], onProgress: terminal.onProgress };
   const mended = await catchingSignals((signal) => mendFiles(findings, data, out, { ...options, signal }));
   const { doubts } = findings;
   if (doubts.length > 0)

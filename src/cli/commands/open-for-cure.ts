@@ -2,6 +2,8 @@
 import { fingerprintData, fingerprintModel, modelDifference } from '../../data/fingerprint.js';
 import { readingIn, readingOf, readingSettings, recordedReading } from '../../data/reading/reading.js';
 import type { Findings } from '../../detect/findings.js';
+import { pathsText } from '../../node/datasets/options.js';
+import { recordedSource } from '../../node/load-scanned.js';
 import { type InputFiles, type Inputs, openInputs } from '../../node/open-inputs.js';
 import { threadsFor } from '../../node/pool/scan-files.js';
 import { CounterpoisonError } from '../../support/error.js';
@@ -19,7 +21,8 @@ export async function openForCure(
 ): Promise<{ inputs: Inputs; findings?: Findings }> {
   const task = { seed: flags.seed, onProgress: terminal.onProgress };
   const { model, head, data, preprocess, classes, shape, backend } = flags;
-  const named: InputFiles = { model, head, data, preprocess, classes, shape, backend, ...readingIn(flags) };
+  const source = flags.source ?? (stored && recordedSource(stored));
+  const named: InputFiles = { model, head, data, source, preprocess, classes, shape, backend, ...readingIn(flags) };
   const threads = threadsFor(flags.method);
   if (!stored) return { inputs: await openInputs({ ...named, threads }, task) };
 
@@ -47,7 +50,7 @@ export async function openForCure(
   // The cure itself refuses another model, and other data.
   if (isOtherModel || (samePreprocess && (samePixels || isReadAsEver(inputs)))) return { inputs, findings: stored };
   terminal.say(
-    `--findings ${flags.findings} are from release ${stored.version}, and this one gets other pixels or rows from ${data}: it reads them as training did, or the files have changed. Scanning again.`,
+    `--findings ${flags.findings} are from release ${stored.version}, and this one gets other pixels or rows from ${pathsText(data)}: it reads them as training did, or the files have changed. Scanning again.`,
   );
   inputs.model.dispose();
   return { inputs: await openInputs(files, task) };

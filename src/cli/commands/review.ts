@@ -1,4 +1,5 @@
 import { writeFile } from 'node:fs/promises';
+import { pathsText } from '../../node/datasets/options.js';
 import { loadScanned } from '../../node/load-scanned.js';
 import { checkOutputs, namedInputs } from '../../node/output/check-outputs.js';
 import type { Target } from '../../node/output/target.js';
@@ -18,7 +19,7 @@ export async function reviewCommand(flags: ReviewFlags, terminal: Terminal): Pro
   const data = await loadScanned(findings, flags.data, task);
   const reads = { paths, sets: [{ path: flags.data, data }] };
   checkOutputs([out], reads);
-  const page = await reviewPage(findings, { ...task, data, name: flags.data });
+  const page = await reviewPage(findings, { ...task, data, name: pathsText(flags.data) });
   await writeOutputs([{ ...out, copyOf: flags.data, fill: (staged) => writeFile(staged, page) }], reads);
   terminal.print(`Open ${flags.out} in a browser. Pass the CSV that it saves to mend or cure, as --review.`);
   return EXIT.clean;

@@ -1,9 +1,10 @@
 import { writeFile } from 'node:fs/promises';
 import { readingIn } from '../../data/reading/reading.js';
-import type { Findings } from '../../detect/findings.js';
+import type { Baseline, Findings } from '../../detect/findings.js';
+import { pathsText } from '../../node/datasets/options.js';
 import { openInputs } from '../../node/open-inputs.js';
 import { scanInputs, threadsFor } from '../../node/pool/scan-files.js';
-import { htmlReport, poisonedCsv, textSummary } from '../../report/index.js';
+import { htmlReport, poisonedCsv, readBaseline, textSummary } from '../../report/index.js';
 import { CounterpoisonError } from '../../support/error.js';
 import { announceInputs } from '../announce.js';
 import { scanExitCode } from '../exit-codes.js';
@@ -12,6 +13,7 @@ import { checkOutputs, namedInputs, type Reads } from '../../node/output/check-o
 import { pageOutputs, pageTargets } from '../output/report-files.js';
 import type { Target } from '../../node/output/target.js';
 import { type Filled, writeOutputs } from '../output/write-outputs.js';
+import { readJsonFile } from '../read-findings.js';
 import type { Terminal } from '../terminal.js';
 import { type Scanned, trainAndScan } from './train-and-scan.js';
 
@@ -23,13 +25,17 @@ export async function scanCommand(flags: ScanFlags, terminal: Terminal): Promise
   const targets = [...(report ? pageTargets(report, force) : []), ...(list ? [list] : [])];
   checkOutputs(targets, { paths: namedInputs(flags) });
 
+  if (flags.baseline && (flags.method ?? 'default') !== 'default')
+    throw new CounterpoisonError(`--baseline needs the default method: --method ${flags.method} proves nothing.`);
+  const baseline = flags.baseline ? await readJsonFile('--baseline', flags.baseline, readBaseline) : undefined;
+
   const { findings, provider, data, reads } = model
-    ? await openAndScan({ ...flags, model }, targets, terminal)
-    : await trainAndScan(flags, targets, terminal);
+    ? await openAndScan({ ...flags, model }, baseline, targets, terminal)
+    : await trainAndScan(flags, baseline, targets, terminal);
 
   const outputs: Filled[] = [];
   if (report) {
-    const names = { model, data: flags.data };
+    const names = { model, data: pathsText(flags.data) };
     const page = await htmlReport(findings, {
       data,
       provider,
@@ -48,14 +54,15 @@ export async function scanCommand(flags: ScanFlags, terminal: Terminal): Promise
 
 async function openAndScan(
   flags: ScanFlags & { model: string },
+  baseline: Baseline | undefined,
   targets: Target[],
   terminal: Terminal,
 ): Promise<Scanned> {
-  const { model, head, data, preprocess, classes, shape, backend, method, workers, seed } = flags;
+  const { model, head, data, source, preprocess, classes, shape, backend, method, workers, seed } = flags;
   const task = { seed, onProgress: terminal.onProgress };
   const threads = threadsFor(method);
   const inputs = await openInputs(
-    { model, head, data, preprocess, classes, shape, backend, threads, ...readingIn(flags) },
+    { model, head, data, source, preprocess, classes, shape, backend, threads, ...readingIn(flags) },
     task,
   );
   const reads: Reads = {
@@ -64,7 +71,7 @@ async function openAndScan(
   };
   checkOutputs(targets, reads);
   announceInputs(inputs, terminal);
-  return { ...inputs, reads, findings: await scanInputs(inputs, { ...task, method, workers }) };
+  return { ...inputs, reads, findings: await scanInputs(inputs, { ...task, method, workers, baseline }) };
 }
 
 export function show(report: Findings, json: boolean | undefined, terminal: Terminal): void {

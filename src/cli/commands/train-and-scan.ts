@@ -2,7 +2,7 @@ import type { Dataset } from '../../data/dataset.js';
 import { readingIn } from '../../data/reading/reading.js';
 import { brightening, reread } from '../../data/reading/reread.js';
 import { withoutUnusedLabels } from '../../data/views.js';
-import type { Findings } from '../../detect/findings.js';
+import type { Baseline, Findings } from '../../detect/findings.js';
 import { useBackend } from '../../node/backend.js';
 import { loadDataset } from '../../node/datasets/load-dataset.js';
 import { loadModel } from '../../node/load-model.js';
@@ -27,17 +27,29 @@ export interface Scanned {
 }
 
 /** `scan --train`. The model exists only in this thread, so there are no workers. */
-export async function trainAndScan(flags: ScanFlags, targets: Target[], terminal: Terminal): Promise<Scanned> {
+export async function trainAndScan(
+  flags: ScanFlags,
+  baseline: Baseline | undefined,
+  targets: Target[],
+  terminal: Terminal,
+): Promise<Scanned> {
   const task = { seed: flags.seed, onProgress: terminal.onProgress };
   const backend = await useBackend({ backend: flags.backend });
   announceBackend(backend, terminal);
   const loaded = flags.base ? await loadModel(flags.base) : undefined;
   const base = loaded?.model as StockModelOptions['base'];
   // The base's own class names are those of another job.
-  const { classes } = flags;
+  const { classes, source } = flags;
   const shape = base ? settleShape(base, flags.base!, flags.shape) : flags.shape;
   const reading = { ...likelyReading(loaded?.metadata), ...readingIn(flags) };
-  const stored = await loadDataset(flags.data, { ...task, ...reading, shape, classes, longestSide: LONGEST_SIDE });
+  const stored = await loadDataset(flags.data, {
+    ...task,
+    ...reading,
+    shape,
+    classes,
+    source,
+    longestSide: LONGEST_SIDE,
+  });
   const data = withoutUnusedLabels(reread(stored, brightening(stored)));
   const reads = { paths: [...namedInputs(flags), ...(loaded?.files ?? [])], sets: [{ path: flags.data, data }] };
   checkOutputs(targets, reads);
@@ -48,7 +60,7 @@ export async function trainAndScan(flags: ScanFlags, targets: Target[], terminal
   if (base && !flags.preprocess)
     terminal.say("Preprocessing: signed, as MobileNet's. Pass --preprocess if this base was trained with another.");
   const { provider } = await trainStockModel(data, { ...task, base, preprocess });
-  const findings = await scanHere(provider, data, { ...task, method: flags.method });
-  const described = withSettings(findings, { ...data.reading, preprocess, backend: backend.name }, provider);
+  const findings = await scanHere(provider, data, { ...task, method: flags.method, baseline });
+  const described = withSettings(findings, { ...data.reading, preprocess, source, backend: backend.name }, provider);
   return { findings: { ...described, settings: { ...described.settings, trained: true } }, provider, data, reads };
 }

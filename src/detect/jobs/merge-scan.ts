@@ -4,6 +4,7 @@ import { ascending } from '../../math/sets.js';
 import { mean } from '../../math/statistics.js';
 import { CounterpoisonError } from '../../support/error.js';
 import type { Backdoor, ClassStanding, Findings } from '../findings.js';
+import { identified } from '../identify.js';
 import { carryOver } from './carry-over.js';
 import { withSearches } from './coverage.js';
 import { joinBackdoors } from './join-backdoors.js';
@@ -81,8 +82,8 @@ export async function mergeResults(
   return {
     ...start,
     verdict: backdoors.length > 0 ? 'backdoored' : suspects.length + doubts.length > 0 ? 'inconclusive' : 'clean',
-    backdoors,
-    suspects,
+    backdoors: await identified(data, backdoors),
+    suspects: await identified(data, suspects),
     doubts,
     // Poison is wrongly labelled too, and is reported as what it is.
     notes: [
@@ -134,7 +135,7 @@ async function sortOutCover(
   data: Dataset,
   found: Backdoor[],
   results: readonly ScanResult[],
-): Promise<Pick<Findings, 'backdoors' | 'suspects' | 'notes'>> {
+): Promise<Pick<ScanResult, 'backdoors' | 'suspects' | 'notes'>> {
   async function uncovering<T>(items: T[], marked: (item: T) => number[] | false): Promise<T[]> {
     const left = new Set(items);
     for (const item of items)

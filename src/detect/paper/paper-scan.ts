@@ -5,6 +5,7 @@ import type { GradientProvider } from '../../provider.js';
 import { dataDoubts, dataNotes, describeInputs } from '../describe-inputs.js';
 import type { ClassStanding, Evidence, Findings, Note } from '../findings.js';
 import { flaggedBackdoor } from '../flagged-rows.js';
+import { identified } from '../identify.js';
 import { filterPoisoned, type Split } from './filter-poisoned.js';
 import {
   DEFAULT_THRESHOLD,
@@ -45,7 +46,7 @@ export async function paperScan(
     formatVersion: 1,
     method: 'paper',
     verdict: backdoors.length > 0 ? 'backdoored' : doubts.length > 0 ? 'inconclusive' : 'clean',
-    backdoors,
+    backdoors: await identified(data, backdoors),
     suspects: [],
     doubts,
     notes: [...dataNotes(data), ...notesOf(found, split, threshold, nameOf)],

@@ -1,4 +1,5 @@
-import { fault, listOf } from '../../support/fault.js';
+import { fault, listOf, quote } from '../../support/fault.js';
+import { sourceColumnName } from '../../data/files/path-pattern.js';
 import { wordsOf } from '../../data/files/splits.js';
 
 /** What tables call the label, the surest first. */
@@ -21,6 +22,18 @@ export function columnKey(name: string): string {
 
 export function isLabelColumn(key: string): boolean {
   return LABEL_COLUMNS.some((pattern) => pattern.test(key));
+}
+
+/** The index of the column that the option `source` names, or −1 if it names none. */
+export function sourceColumn(file: string, names: readonly string[], options: { source?: string | undefined }): number {
+  const wanted = sourceColumnName(options);
+  if (wanted === undefined) return -1;
+  const found = names.includes(wanted) ? [wanted] : names.filter((name) => columnKey(name) === columnKey(wanted));
+  if (found.length === 1) return names.indexOf(found[0]);
+  throw fault(
+    file,
+    `has ${found.length > 0 ? 'several columns' : 'no column'} named ${quote(wanted)} among ${listOf(names)}. Give the name of the one with the sources (--source)`,
+  );
 }
 
 /** The index of the column that is named as the label, or −1. */

@@ -20,23 +20,25 @@ export interface Columns {
   free: number[];
 }
 
-export function columnsOf({ header, first, width }: Table): Columns {
+export function columnsOf({ header, first, width, source }: Table): Columns {
   const keys = header?.map(columnKey);
-  const files = indexes(width).filter((column) => IMAGE_EXTENSION.test(first[column] ?? ''));
+  const own = indexes(width).filter((column) => column !== source);
+  const files = own.filter((column) => IMAGE_EXTENSION.test(first[column] ?? ''));
   const isAside = (key: string): boolean =>
     isLabelColumn(key) || [FILE_COLUMN, INDEX_COLUMN, SPLIT_COLUMN].some((kind) => kind.test(key));
-  const free = indexes(width).filter((column) => !files.includes(column) && !(keys && isAside(keys[column])));
-  return { files, id: keys?.findIndex((key) => FILE_COLUMN.test(key)) ?? -1, free };
+  const free = own.filter((column) => !files.includes(column) && !(keys && isAside(keys[column])));
+  return { files, id: own.find((column) => keys && FILE_COLUMN.test(keys[column])) ?? -1, free };
 }
 
 /** The columns of a list of files that gives each class one, with ones and zeros or with probabilities. */
-export function classColumns({ name, header, head, width }: Table, { files, id, free }: Columns): number[] | undefined {
+export function classColumns(table: Table, { files, id, free }: Columns): number[] | undefined {
+  const { name, header, head, width, source } = table;
   if (!header || (files.length === 0 && id < 0)) return undefined;
   const mostly = (holds: (cells: string[]) => boolean): boolean => head.filter(holds).length > head.length / 2;
   const valueIn = (cells: string[], column: number): number => numberIn(cells[column] ?? '');
   const isRoboflow = ROBOFLOW_FILE.test(name) && (files[0] ?? id) === 0;
-  const columns = (isRoboflow ? indexes(width).slice(1) : free).filter((column) =>
-    mostly((cells) => valueIn(cells, column) >= 0 && valueIn(cells, column) <= 1),
+  const columns = (isRoboflow ? indexes(width).slice(1) : free).filter(
+    (column) => column !== source && mostly((cells) => valueIn(cells, column) >= 0 && valueIn(cells, column) <= 1),
   );
   if (columns.length < 2) return undefined;
   if (isRoboflow) return columns;

@@ -20,6 +20,7 @@ export async function loadPixelTable(table: Table, columns: Columns, options: Lo
   const size = columns.values.length;
   const samples: (Uint8Array | Float32Array)[] = [];
   const [labels, names, lines]: [string[], string[], number[]] = [[], [], []];
+  const sources: string[] = [];
   const parse = rowParser(table, columns);
   let held = 0;
   for await (const record of table.records()) {
@@ -29,6 +30,7 @@ export async function loadPixelTable(table: Table, columns: Columns, options: Lo
     samples.push(sample);
     labels.push(detached(cell(columns.label)));
     if (columns.name !== undefined) names.push(detached(cell(columns.name)));
+    if (table.source !== undefined) sources.push(detached(cell(table.source)));
     if (lines.push(record.line) % 4096 === 0) await checkpoint(options);
   }
   const type = samples.every((sample) => sample instanceof Uint8Array) ? 'u1' : 'f4';
@@ -42,7 +44,8 @@ export async function loadPixelTable(table: Table, columns: Columns, options: Lo
   const data = await arraySamples({ name: table.name, shape: [samples.length, size], type, read }, options);
   const { header } = table;
   const featureNames = header && data.shape.length === 1 ? columns.values.map((column) => header[column]) : undefined;
-  return { ...data, ...labelling, sampleNames: names.length > 0 ? names : undefined, featureNames };
+  const given = (list: string[]): string[] | undefined => (list.length > 0 ? list : undefined);
+  return { ...data, ...labelling, sampleNames: given(names), sources: given(sources), featureNames };
 }
 
 function holdsBytes(values: Float32Array): boolean {

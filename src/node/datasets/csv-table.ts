@@ -1,5 +1,5 @@
 import { indexes, median } from '../../math/statistics.js';
-import { columnKey, FILE_COLUMN, isLabelColumn, SPLIT_COLUMN } from './column-names.js';
+import { columnKey, FILE_COLUMN, isLabelColumn, sourceColumn, SPLIT_COLUMN } from './column-names.js';
 import { cellsOf, type Csv, type CsvRecord, detached, HEAD_ROWS } from './csv-records.js';
 import { IMAGE_EXTENSION } from '../../data/files/image-kinds.js';
 import { fault } from '../../support/fault.js';
@@ -14,6 +14,8 @@ export interface Table extends Pick<Csv, 'name' | 'delimiter'> {
   /** The cells of the first rows of data, and of the very first. */
   head: string[][];
   first: string[];
+  /** The column of sources, which is none of a sample's values. */
+  source?: number;
   /** What a column of splits says of the rows. */
   splitName?: string;
   /** The rows of data, from the top, each time that it is called. Those of other splits go to `onOther`. */
@@ -84,6 +86,12 @@ function findStart(head: string[][]): { headerAt: number; start: number } {
   const above = indexes(dataAt < 0 ? head.length : dataAt).filter((row) => isFull(head[row]));
   const headerAt = above.find((row) => isNamed(head[row])) ?? above[0] ?? -1;
   return { headerAt, start: headerAt >= 0 ? headerAt + 1 : dataAt >= 0 ? dataAt : head.length };
+}
+
+/** The table with its column of sources marked, if the options name one. */
+export function withSource(table: Table, options: { source?: string | undefined }): Table {
+  const source = sourceColumn(table.name, table.header ?? [], options);
+  return source < 0 ? table : { ...table, source };
 }
 
 /** With a column of splits, the wanted split's rows alone. */

@@ -8,14 +8,14 @@ import { columnKey, labelColumn } from './column-names.js';
 import { classColumns, type Columns, columnsOf, fileColumn, seriesOf, unnamedLabel } from './csv-columns.js';
 import { loadPixelTable } from './csv-pixels.js';
 import { openCsv } from './csv-records.js';
-import { findHead, ofSplit, rowOf, type Table } from './csv-table.js';
+import { findHead, ofSplit, rowOf, type Table, withSource } from './csv-table.js';
 import { type FileList, loadListedFiles } from './file-list.js';
 import type { LoadDatasetOptions, Loaded } from './options.js';
 
 export const CSV_FILE = /\.(csv|tsv)(\.gz)?$/i;
 
 export async function loadCsv(file: Bytes, options: LoadDatasetOptions): Promise<Loaded> {
-  const table = await ofSplit(await findHead(await openCsv(file)), options.split);
+  const table = withSource(await ofSplit(await findHead(await openCsv(file)), options.split), options);
   const { header, first } = table;
   const columns = columnsOf(table);
   const classes = classColumns(table, columns);
@@ -47,10 +47,11 @@ export async function listInCsv(file: Bytes, options: LoadDatasetOptions): Promi
   const csv = await openCsv(file).catch(() => undefined);
   const whole = csv && (await findHead(csv).catch(() => undefined));
   if (!whole?.header) return undefined;
-  const columns = columnsOf(whole);
-  const label = classColumns(whole, columns) ?? labelColumn(whole.name, whole.header);
+  const table = withSource(whole, options);
+  const columns = columnsOf(table);
+  const label = classColumns(table, columns) ?? labelColumn(whole.name, whole.header);
   if (label === -1 || (columns.files.length === 0 && columns.id < 0)) return undefined;
-  return fileList(await ofSplit(whole, options.split), columns, label);
+  return fileList(await ofSplit(table, options.split), columns, label);
 }
 
 /** Whether two files are tables with the same columns. */
@@ -74,7 +75,7 @@ async function fileList(table: Table, columns: Columns, label: number | number[]
   }
   for await (const record of table.records((other) => list.otherSplits!.push(rowOf(table, other)[file]))) {
     const [cells, place] = [rowOf(table, record), `line ${record.line}`];
-    list.rows.push({ file: cells[file], label: labelOf(cells, place), place });
+    list.rows.push({ file: cells[file], label: labelOf(cells, place), source: cells[table.source ?? -1], place });
   }
   return { ...list, classNames: Array.isArray(label) ? label.map((column) => header![column]) : undefined };
 }

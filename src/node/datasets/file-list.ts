@@ -13,7 +13,7 @@ import type { LoadDatasetOptions, Loaded } from './options.js';
 export interface FileList {
   /** What messages call it. */
   name: string;
-  rows: { file: string; label: string; place: string }[];
+  rows: { file: string; label: string; source?: string; place: string }[];
   /** Where each class has a column: their names, from left to right. */
   classNames?: string[];
   /** Where it has a column of splits: what that says of these rows, and the files of the other rows. */
@@ -50,7 +50,8 @@ export async function loadFileList(tree: FileTree, list: FileList, options: Load
       )
     : labelsFromText(labels, context);
   const samples = await loadImages({ source: name, names, open: (row) => tree.open(names[row]) }, options);
-  return { ...samples, ...labelling, splitName, root: tree.root, files: tree.filesOf(names) };
+  const sources = rows[0]?.source === undefined ? undefined : rows.map(({ source }) => source!);
+  return { ...samples, ...labelling, sources, splitName, root: tree.root, files: tree.filesOf(names) };
 }
 
 /**

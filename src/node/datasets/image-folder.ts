@@ -1,11 +1,19 @@
 import { type ClassFolders, findClassFolders } from '../../data/files/class-folders.js';
 import { dataFilesAmong } from '../../data/files/data-beside.js';
-import { areSorted, listRows, namedAsSplits, surveyFolder } from '../../data/files/list-image-folder.js';
+import {
+  areSorted,
+  type ImageListing,
+  listRows,
+  namedAsSplits,
+  surveyFolder,
+} from '../../data/files/list-image-folder.js';
+import { isPattern, listByPattern, pathPattern } from '../../data/files/path-pattern.js';
 import { extraDoubts } from '../../data/files/splits.js';
 import type { FileTree } from './file-tree.js';
 import { loadImages, openingOf } from './image-files.js';
 import type { LoadDatasetOptions, Loaded } from './options.js';
 import { loadBySidecars } from './sidecars.js';
+import { sourcesBeside } from './sources-beside.js';
 import { unopenedZips } from './zips-beside.js';
 
 export const NO_LABELS =
@@ -33,11 +41,20 @@ async function loadLabelledImages(
 ): Promise<Loaded | undefined> {
   const opening = async (path: string): Promise<Uint8Array> => openingOf(await tree.open(path));
   const survey = await surveyFolder({ name: tree.name, paths: tree.list(), opening });
+  const pattern = isPattern(options.source) ? pathPattern(options.source) : undefined;
+  if (pattern && pattern.classLevel >= 0) return loadListing(tree, listByPattern(survey, pattern, options), options);
   const found = findClassFolders(tree.name, survey, options);
   const sure = areSurelyClasses(found, options);
   const listed = await loadBySidecars(tree, survey, sure ? found : undefined, options);
   if (listed || !(sure || (!hasDataFiles && areSorted(found, options)))) return listed;
   const listing = listRows(survey, found, options);
+  return {
+    ...(await loadListing(tree, listing, options)),
+    sources: await sourcesBeside(tree, listing.sampleNames, options),
+  };
+}
+
+async function loadListing(tree: FileTree, listing: ImageListing, options: LoadDatasetOptions): Promise<Loaded> {
   const names = listing.sampleNames;
   const samples = await loadImages({ source: tree.name, names, open: (row) => tree.open(names[row]) }, options);
   const doubts = [...listing.doubts, ...(samples.doubts ?? [])];

@@ -3,7 +3,7 @@ import { asSplitName, rowsOfSplit } from '../../data/files/splits.js';
 import { fault, reasonOf } from '../../support/fault.js';
 import { likeliestClass } from './array-labels.js';
 import type { Bytes } from './bytes.js';
-import { columnKey, FILE_COLUMN, labelColumn, SPLIT_COLUMN } from './column-names.js';
+import { columnKey, FILE_COLUMN, labelColumn, sourceColumn, SPLIT_COLUMN } from './column-names.js';
 import { type FileList, loadListedFiles } from './file-list.js';
 import type { LoadDatasetOptions, Loaded } from './options.js';
 import { textLines } from './text.js';
@@ -27,17 +27,19 @@ export async function listInJsonl(file: Bytes, options: LoadDatasetOptions): Pro
   if (fileKey === undefined || labelKey === undefined) return undefined;
   const textsOf = (key = ''): string[] => records.map(({ fields }) => String(fields[key] ?? ''));
   const [files, splits] = [textsOf(fileKey), textsOf(splitKey)];
+  const sourceKey = keys[sourceColumn(name, keys, options)];
+  const sources = sourceKey === undefined ? [] : textsOf(sourceKey);
   const kept = rowsOfSplit(name, splits, (row) => records[row].place, options.split);
   const rows = kept.map((row) => {
     const { fields, place } = records[row];
-    return { file: files[row], label: labelText(fields[labelKey], name, place), place };
+    return { file: files[row], label: labelText(fields[labelKey], name, place), source: sources[row], place };
   });
   const taken = new Set(kept);
   const otherSplits = files.filter((_, row) => !taken.has(row));
   return { name, rows, otherSplits, splitName: asSplitName(splits[kept[0]]) };
 }
 
-async function recordsOf(file: Bytes): Promise<{ fields: Record<string, unknown>; place: string }[]> {
+export async function recordsOf(file: Bytes): Promise<{ fields: Record<string, unknown>; place: string }[]> {
   const records = [];
   let line = 0;
   for await (const text of textLines(file)) {

@@ -6,7 +6,8 @@ import { labelsFromArray } from './array-labels.js';
 import type { LoadDatasetOptions, Loaded } from './options.js';
 import { holdsLabels, holdsNames, holdsSamples, isAboutData, stemOf } from '../../data/files/array-names.js';
 import { extraDoubts, pickSplit, splitOf } from '../../data/files/splits.js';
-import type { StoredArray } from './stored-array.js';
+import { sourceColumn } from './column-names.js';
+import { batchesOf, type StoredArray } from './stored-array.js';
 
 export interface NamedArray {
   key: string;
@@ -16,9 +17,17 @@ export interface NamedArray {
 
 export async function loadNamedArrays(
   file: string,
-  arrays: NamedArray[],
+  all: NamedArray[],
   options: LoadDatasetOptions,
 ): Promise<Omit<Loaded, 'files'>> {
+  const source = all[
+    sourceColumn(
+      file,
+      all.map(({ key }) => key),
+      options,
+    )
+  ] as NamedArray | undefined;
+  const arrays = all.filter((array) => array !== source);
   const names = arrays.find(({ key }) => holdsNames(key));
   const rest = arrays.filter((array) => arrays.length <= 2 || (array !== names && !isAboutData(array.key)));
   const picked = pickSplit(file, rest, ({ key }) => key, options.split);
@@ -40,9 +49,21 @@ export async function loadNamedArrays(
   return {
     ...data,
     ...labelling,
+    sources: source && sourcesIn(await source.open(), data.length),
     splitName: picked.map(({ key }) => key).find(splitOf),
     doubts: [...extraDoubts(extra), ...(data.doubts ?? [])],
   };
+}
+
+function sourcesIn(array: StoredArray, rows: number): string[] {
+  if (sizeOf(array.shape) !== rows)
+    throw fault(
+      array.name,
+      `has the shape [${array.shape.join(', ')}], but there are ${rows} samples. Give one source a sample`,
+    );
+  return 'texts' in array
+    ? [...array.texts]
+    : [...batchesOf(array)].flatMap(({ values }) => Array.from(values, String));
 }
 
 async function openPair(file: string, arrays: NamedArray[]): Promise<StoredArray[]> {

@@ -3,8 +3,9 @@ import type { SchemaTree } from 'hyparquet';
 import { checkpoint } from '../../support/task.js';
 import { join } from 'node:path';
 import { asSplitName, pickSplit, rowsOfSplit } from '../../data/files/splits.js';
+import { sourceColumnName } from '../../data/files/path-pattern.js';
 import { type Bytes, memoryBytes } from './bytes.js';
-import { columnKey, labelColumn, SPLIT_COLUMN } from './column-names.js';
+import { columnKey, labelColumn, sourceColumn, SPLIT_COLUMN } from './column-names.js';
 import { fault, listOf } from '../../support/fault.js';
 import { loadImages } from './image-files.js';
 import { labelsFromNumbers, labelsFromText } from '../../data/files/labels.js';
@@ -45,7 +46,8 @@ async function loadFiles(source: string, paths: readonly string[], options: Load
       `unpacks to ${total} rows and ${size} bytes, over the limit of ${LIMITS.rows} and ${LIMITS.unpackedBytes}. Save it as a folder of images, which is read from disk`,
     );
   if (total === 0) throw fault(source, 'has no rows. Pass the set that the model was trained on');
-  const splits = await splitsOf(files);
+  const splits = await textsOf(files, (_, names) => names.findIndex((name) => SPLIT_COLUMN.test(columnKey(name))));
+  const sources = await textsOf(files, (file, names) => sourceColumn(file, names, options));
   const kept = rowsOfSplit(source, splits, (row) => `row ${row}`, options.split);
   const wanted = new Set(kept);
   const [images, names, labels]: [Uint8Array[], string[], unknown[]] = [[], [], []];
@@ -80,22 +82,29 @@ async function loadFiles(source: string, paths: readonly string[], options: Load
     ? labelsFromNumbers(labels.map(Number), context)
     : labelsFromText(labels.map(textOf), context);
   const samples = await loadImages({ source, names, open: (row) => memoryBytes(source, images[row]) }, options);
-  return { ...samples, ...labelling, files: paths, splitName: asSplitName(splits[kept[0]]) };
+  return {
+    ...samples,
+    ...labelling,
+    sources: sourceColumnName(options) === undefined ? undefined : kept.map((row) => sources[row]),
+    files: paths,
+    splitName: asSplitName(splits[kept[0]]),
+  };
 }
 
-/** What a column of splits says of each row. Hugging Face may store it as numbers, with their names in the footer. */
-async function splitsOf(files: ParquetFile[]): Promise<string[]> {
-  const splits: string[] = [];
+/** What the column that `find` picks says of each row. Hugging Face may store numbers, with their names in the footer. */
+async function textsOf(files: ParquetFile[], find: (file: string, names: string[]) => number): Promise<string[]> {
+  const texts: string[] = [];
   for (const file of files) {
-    const column = file.columns.map(({ element }) => element.name).find((name) => SPLIT_COLUMN.test(columnKey(name)));
-    if (column === undefined) for (let row = 0; row < file.rows; row++) splits.push('');
+    const all = file.columns.map(({ element }) => element.name);
+    const column = all[find(file.name, all)];
+    if (column === undefined) for (let row = 0; row < file.rows; row++) texts.push('');
     else {
       const names = classNamesOf(file, column);
       for await (const group of file.groups([column]))
-        for (const record of group) splits.push(names?.[Number(record[column])] ?? textOf(record[column]));
+        for (const record of group) texts.push(names?.[Number(record[column])] ?? textOf(record[column]));
     }
   }
-  return splits;
+  return texts;
 }
 
 function textOf(label: unknown): string {
@@ -104,7 +113,7 @@ function textOf(label: unknown): string {
 
 function columnsOf(
   file: ParquetFile,
-  { classes, classCount = classes?.length }: LoadDatasetOptions,
+  { classes, classCount = classes?.length, source }: LoadDatasetOptions,
 ): [image: string, label: string] {
   const { name, columns } = file;
   const nameOf = ({ element }: SchemaTree): string => element.name;
@@ -117,6 +126,7 @@ function columnsOf(
   const candidates = columns.filter(
     (column) =>
       column !== label &&
+      nameOf(column) !== source &&
       !SPLIT_COLUMN.test(columnKey(nameOf(column))) &&
       (isBinary(column) || column.children.some((child) => nameOf(child) === 'bytes')),
   );

@@ -65,7 +65,7 @@ async function readTables(
   return {
     name: tree.name,
     rows: lists.flatMap(({ rows }, i) =>
-      rows.map(({ file, label, place }) => ({ file: from(i, file), label, place: `${place} of ${tables[i]}` })),
+      rows.map((row) => ({ ...row, file: from(i, row.file), place: `${row.place} of ${tables[i]}` })),
     ),
     classNames: columns.length > 0 ? columns : undefined,
     otherSplits: lists.flatMap(({ otherSplits = [] }, i) => otherSplits.map((file) => from(i, file))),

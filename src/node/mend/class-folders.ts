@@ -1,9 +1,9 @@
 import { readdirSync } from 'node:fs';
-import { join, posix } from 'node:path';
+import { join } from 'node:path';
 import { className, type Dataset } from '../../data/dataset.js';
 import { isFolder } from '../datasets/file-tree.js';
 import { type Copier, labelSources, Unwritable } from './copier.js';
-import { copyPart, foldersAbove, partOf, staysBelow } from './copy-part.js';
+import { copyPart, foldersAbove, freePaths, partOf, staysBelow } from './copy-part.js';
 
 /** Copies a folder with a folder of images for each class. Every class keeps its folder, so that its number stays. */
 export function classFolderCopier(root: string, data: Dataset): Copier {
@@ -22,20 +22,14 @@ export function classFolderCopier(root: string, data: Dataset): Copier {
   return (steps) => {
     const sources = labelSources(data, steps);
     const kept = { ...whole, files: paths.filter((_, row) => sources[row] >= 0), moved: new Map<string, string>() };
-    // A disk may not tell capitals from small letters.
-    const taken = new Set([...paths, ...whole.folders].map((path) => path.toLowerCase()));
-    for (const { row } of steps.filter(({ action }) => action === 'relabel')) {
-      const [folder, { name, ext }] = [paths[sources[row]].split('/')[0], posix.parse(paths[row])];
-      let path = `${folder}/${name}${ext}`;
-      for (let count = 2; taken.has(path.toLowerCase()); count++) path = `${folder}/${name}-${count}${ext}`;
-      taken.add(path.toLowerCase());
-      kept.moved.set(paths[row], path);
-    }
+    const freePath = freePaths([...paths, ...whole.folders]);
+    for (const { row } of steps.filter(({ action }) => action === 'relabel'))
+      kept.moved.set(paths[row], freePath(paths[sources[row]].split('/')[0], paths[row]));
     const dropped = partOf(
       source,
       paths.filter((_, row) => sources[row] < 0),
     );
-    return { source, fill: (folder, options) => copyPart(kept, folder, options), dropped, others };
+    return { source, fill: (folder, options) => copyPart(kept, folder, options), dropped: [dropped], others };
   };
 }
 

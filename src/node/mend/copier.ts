@@ -9,7 +9,7 @@ export interface Copy {
   source: string;
   fill(folder: string, options: TaskOptions): Promise<void>;
   /** Where the rows are files: the dropped ones. */
-  dropped?: Part;
+  dropped?: Part[];
   /** What else lies with the data, and is not copied. */
   others?: string[];
 }
@@ -17,8 +17,8 @@ export interface Copy {
 /** Plans copies of one data set, in its own format. */
 export interface Copier {
   (steps: readonly MendStep[]): Copy;
-  /** A folder in which the data's loader would come upon a copy. */
-  searched?: string;
+  /** Folders in which the data's loader would come upon a copy. */
+  searched?: string[];
 }
 
 /** Why some data cannot be written in its own format, as a clause. */

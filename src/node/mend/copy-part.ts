@@ -13,6 +13,8 @@ export interface Part {
   files: string[];
   /** The new paths of those that get one. */
   moved?: Map<string, string>;
+  /** Where several are copied side by side: the folder for this one. */
+  below?: string;
 }
 
 /** Some files, with the folders that lead to them. */
@@ -42,6 +44,19 @@ export async function copyPart(
     options.onProgress?.({ stage: 'Copying the images', done, total: files.length });
     options.signal?.throwIfAborted();
   }
+}
+
+/** A function that gives a file its path in another folder, with a number if that path is taken. */
+export function freePaths(paths: readonly string[]): (folder: string, file: string) => string {
+  // A disk may not tell capitals from small letters.
+  const taken = new Set(paths.map((path) => path.toLowerCase()));
+  return (folder, file) => {
+    const { name, ext } = posix.parse(file);
+    let path = `${folder}/${name}${ext}`;
+    for (let count = 2; taken.has(path.toLowerCase()); count++) path = `${folder}/${name}-${count}${ext}`;
+    taken.add(path.toLowerCase());
+    return path;
+  };
 }
 
 /** `a` and `a/b` for `a/b/c`. */

@@ -7,7 +7,7 @@ import { type Bytes, fileBytes, readAt } from '../datasets/bytes.js';
 import { columnKey, isLabelColumn, labelColumn } from '../datasets/column-names.js';
 import { classColumns, columnsOf, unnamedLabel } from '../datasets/csv-columns.js';
 import { openCsv } from '../datasets/csv-records.js';
-import { findHead, ofSplit, rowOf } from '../datasets/csv-table.js';
+import { findHead, ofSplit, rowOf, withSource } from '../datasets/csv-table.js';
 import { loadFile } from '../datasets/formats.js';
 import { JSONL_FILE, listInJsonl } from '../datasets/jsonl.js';
 import type { LoadedDataset } from '../datasets/load-dataset.js';
@@ -59,7 +59,7 @@ export async function tableCopier(path: string, data: LoadedDataset): Promise<Co
     const kept = partOf(source, relative([...names.filter((_, row) => sources[row] >= 0), ...others]));
     return {
       source,
-      dropped: partOf(source, relative(names.filter((_, row) => sources[row] < 0))),
+      dropped: [partOf(source, relative(names.filter((_, row) => sources[row] < 0)))],
       async fill(folder, options) {
         await copyPart(kept, folder, options);
         const [content, copy, place] = [
@@ -76,7 +76,7 @@ export async function tableCopier(path: string, data: LoadedDataset): Promise<Co
   const folderOf = (name: string): string =>
     Buffer.from(name.split('/')[0]).toString(encoding === 'latin1' ? encoding : 'utf8');
   const isLookedUp = names.length > 0 && !textOf(0).includes(folderOf(names[0]));
-  return Object.assign(copier, { searched: isLookedUp ? source : undefined });
+  return Object.assign(copier, { searched: isLookedUp ? [source] : [] });
 }
 
 function contentOf(file: Bytes): Buffer {
@@ -92,8 +92,10 @@ function contentOf(file: Bytes): Buffer {
 }
 
 /** The images of the table's other rows, which the copy still lists. */
-async function otherSplits(path: string, { shape, sampleNames }: LoadedDataset): Promise<string[]> {
-  const loading = (['validation', 'test'] as const).map((split) => loadFile(path, { split, shape, unreadable: [] }));
+async function otherSplits(path: string, { shape, sampleNames, source }: LoadedDataset): Promise<string[]> {
+  const loading = (['validation', 'test'] as const).map((split) =>
+    loadFile(path, { split, shape, source, unreadable: [] }),
+  );
   // A table with no column of splits gives the same rows for each.
   const ours = new Set(sampleNames);
   return (await Promise.allSettled(loading)).flatMap((result) =>
@@ -102,14 +104,14 @@ async function otherSplits(path: string, { shape, sampleNames }: LoadedDataset):
 }
 
 async function csvRows(file: Bytes, data: LoadedDataset): Promise<Rows> {
-  const table = await ofSplit(await findHead(await openCsv(file)));
+  const table = withSource(await ofSplit(await findHead(await openCsv(file))), data);
   const { header, delimiter, name, width } = table;
   const columns = columnsOf(table);
   const named = header ? labelColumn(name, header) : -1;
   const main = classColumns(table, columns) ?? [named >= 0 ? named : await unnamedLabel(table, columns.free)];
   // A table may give each label twice, as a number and as a name.
   const twins = indexes(width).filter(
-    (column) => !main.includes(column) && isLabelColumn(columnKey(header?.[column] ?? '')),
+    (column) => !main.includes(column) && column !== table.source && isLabelColumn(columnKey(header?.[column] ?? '')),
   );
   const [spans, cells]: [Rows['spans'], string[][]] = [[], twins.map(() => [])];
   for await (const record of table.records()) {

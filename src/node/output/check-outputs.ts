@@ -1,7 +1,7 @@
 // The one rule: no output may be or hold a file that the run reads, or be, hold or lie in another output. Nor may it lie
 // in a folder of images, where the next run would take it for data.
 import { dirname, resolve, sep } from 'node:path';
-import type { LoadedDataset } from '../datasets/load-dataset.js';
+import type { DataPaths, LoadedDataset } from '../datasets/load-dataset.js';
 import { dependsOn, liesIn, placeFinder } from './places.js';
 import { checkTarget, refuse, type Target } from './target.js';
 
@@ -9,14 +9,17 @@ import { checkTarget, refuse, type Target } from './target.js';
 export interface Reads {
   /** What the flags name, and each file that a loader reported. */
   paths: readonly (string | undefined)[];
-  sets?: readonly { path: string; data: Pick<LoadedDataset, 'files' | 'root'> }[];
+  sets?: readonly { path: DataPaths; data: Pick<LoadedDataset, 'files' | 'root' | 'parts'> }[];
 }
 
 /** The inputs that a command's flags name. */
 export function namedInputs(
-  flags: Partial<Record<'model' | 'head' | 'base' | 'data' | 'test' | 'findings' | 'review' | 'classesFile', string>>,
+  flags: Partial<
+    Record<'model' | 'head' | 'base' | 'data' | 'test' | 'findings' | 'baseline' | 'review' | 'classesFile', DataPaths>
+  >,
 ): (string | undefined)[] {
-  return [flags.model, flags.head, flags.base, flags.data, flags.test, flags.findings, flags.review, flags.classesFile];
+  const { model, head, base, data, test, findings, baseline, review, classesFile } = flags;
+  return [model, head, base, data, test, findings, baseline, review, classesFile].flat();
 }
 
 /**
@@ -26,7 +29,9 @@ export function namedInputs(
 export function checkOutputs(targets: readonly Target[], { paths, sets = [] }: Reads): void {
   const placeOf = placeFinder();
   const inputs = [...paths, ...sets.flatMap(({ data }) => data.files)].filter((path) => path !== undefined);
-  const imageFolders = sets.flatMap(({ path, data }) => (data.root === undefined ? [] : foldersRead(path, data.files)));
+  const imageFolders = sets
+    .flatMap(({ path, data }): NonNullable<Reads['sets']> => data.parts ?? [{ path, data }])
+    .flatMap(({ path, data }) => (data.root === undefined ? [] : foldersRead([path].flat()[0], data.files)));
   for (const target of targets) {
     const place = placeOf(target.path);
     // Where nothing is yet, nothing can be lost.

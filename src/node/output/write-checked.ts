@@ -9,8 +9,8 @@ import { writeWhole } from './write-whole.js';
 export interface Filled extends Target {
   /** Writes the file, or fills the empty folder. */
   fill(staged: string, signal: AbortSignal): Promise<unknown>;
-  /** The input that it is a copy of, and may be no more open than. */
-  copyOf?: string;
+  /** The inputs that it is a copy of, and may be no more open than. */
+  copyOf?: string | readonly string[];
 }
 
 /** Writes all of a run's outputs, or none. The rule of `checkOutputs` is checked last before anything is replaced. */
@@ -29,7 +29,8 @@ export async function writeChecked(
     },
   }));
   await writeWhole(writers, async (staged) => {
-    outputs.forEach(({ copyOf }, i) => copyOf && closeLike(staged[i], placeOf(copyOf), places[i]));
+    for (const [i, { copyOf = [] }] of outputs.entries())
+      for (const input of [copyOf].flat()) closeLike(staged[i], placeOf(input), places[i]);
     // Lets in a signal that came during the last stretch of work. The first turn may start after the loop has polled.
     await setImmediate();
     await setImmediate();

@@ -2,6 +2,7 @@ import { baselineScan } from '../../baselines/baseline-scan.js';
 import type { Dataset } from '../../data/dataset.js';
 import { readingSettings } from '../../data/reading/reading.js';
 import type { Findings } from '../../detect/findings.js';
+import type { BaselineOption } from '../../detect/gate/compare.js';
 import { scan } from '../../detect/scan.js';
 import { CounterpoisonError } from '../../support/error.js';
 import { refuseOptions } from '../../support/refuse-options.js';
@@ -10,7 +11,7 @@ import { preprocessText } from '../../tfjs/preprocess.js';
 import { type InputFiles, type Inputs, openInputs } from '../open-inputs.js';
 import { scanInPool } from './scan-in-pool.js';
 
-export interface ScanFilesOptions extends TaskOptions {
+export interface ScanFilesOptions extends TaskOptions, BaselineOption {
   method?: Findings['method'] | undefined;
   /** How many classes the default method examines at once. Default: one for each core, and one on a GPU. */
   workers?: number | undefined;
@@ -53,6 +54,7 @@ export async function scanInputs(inputs: Inputs, options: ScanFilesOptions): Pro
 /** Any method, in this thread. */
 export function scanHere(provider: Inputs['provider'], data: Dataset, options: ScanFilesOptions): Promise<Findings> {
   const { method } = options;
+  if (method && method !== 'default') refuseOptions(options, ['baseline'], `The method ${method}`, 'use the default');
   return method === 'clustering' || method === 'spectral'
     ? baselineScan(provider, data, { ...options, method })
     : scan(provider, data, { ...options, method });
@@ -64,10 +66,11 @@ export function withSettings(
   files: Omit<InputFiles, 'model' | 'data'>,
   provider: Inputs['provider'],
 ): Findings {
-  const { preprocess, backend } = files;
+  const { preprocess, source, backend } = files;
   const settings = {
     ...(preprocess && { preprocess: preprocessText(preprocess) }),
     ...readingSettings(files),
+    ...(source && { source }),
     ...(backend && { backend }),
     engine: provider.engine(),
   };

@@ -1,12 +1,14 @@
 import { existsSync } from 'node:fs';
 import { Checksum, fingerprintModel } from '../../data/fingerprint.js';
 import type { Findings } from '../../detect/findings.js';
+import { type BaselineOption, comparer } from '../../detect/gate/compare.js';
 import { mergeResults } from '../../detect/jobs/merge-scan.js';
 import type { ScanResult } from '../../detect/jobs/scan-result.js';
 import { runnerFor } from '../../detect/jobs/scan-runner.js';
 import { type ScanJob, type ScanPlan, surveyAndSplit } from '../../detect/jobs/split-scan.js';
 import { makeSurvey } from '../../detect/survey/survey.js';
 import type { TaskOptions } from '../../support/task.js';
+import { pathsText } from '../datasets/options.js';
 import { type InputFiles, type Inputs, openInputs } from '../open-inputs.js';
 import { defaultWorkers } from './default-workers.js';
 import { changedDuringScan, rowChecksums, sameRows } from './same-rows.js';
@@ -41,13 +43,16 @@ export async function prepareWorker(setup: WorkerSetup): Promise<(job: ScanJob) 
   const inputs = await openInputs(setup.files);
   const outline = await outlineOf(inputs);
   for (const part of ['model', 'data'] as const)
-    if (outline[part] !== setup.outline[part]) throw changedDuringScan(setup.files[part]);
+    if (outline[part] !== setup.outline[part]) throw changedDuringScan(pathsText(setup.files[part]));
   const data = sameRows(inputs.data, setup.checksums);
   return runnerFor(await makeSurvey(inputs.provider, data, { seed: setup.seed }), {});
 }
 
 /** The default scan, with its classes shared among threads. */
-export async function scanInPool(inputs: Inputs, options: TaskOptions & { workers?: number }): Promise<Findings> {
+export async function scanInPool(
+  inputs: Inputs,
+  options: TaskOptions & BaselineOption & { workers?: number },
+): Promise<Findings> {
   const { provider, backend } = inputs;
   const { workers = defaultWorkers(backend), seed } = options;
   // The build puts this file beside every other. It is missing in the source, and may be in a user's bundle.
@@ -56,13 +61,15 @@ export async function scanInPool(inputs: Inputs, options: TaskOptions & { worker
   const setup = await workerSetup(inputs, seed);
   const data = sameRows(inputs.data, setup.checksums);
   let plan!: ScanPlan;
+  let compare!: ReturnType<typeof comparer>;
   const results = await shareJobs(
     async () => {
       const split = await surveyAndSplit(provider, data, options);
       plan = split.plan;
+      compare = comparer(split.survey, plan.start, options.baseline);
       return { jobs: plan.jobs, run: runnerFor(split.survey, options) };
     },
     { ...options, threads, script, setup, stage: 'Examining the classes' },
   );
-  return mergeResults(data, plan, results);
+  return compare(await mergeResults(data, plan, results));
 }

@@ -1,6 +1,6 @@
 import type { CureReport } from '../../cure/cure-report.js';
 import { KINDS, type Trigger } from '../../triggers/kinds.js';
-import type { Backdoor, Findings } from '../../detect/findings.js';
+import type { Backdoor, Brief, Findings } from '../../detect/findings.js';
 import { cureOf } from '../parts.js';
 
 /** The first way in which a report's parts disagree with each other, which no schema can tell. */
@@ -13,7 +13,17 @@ export function referenceFault(report: Findings | CureReport): string | undefine
       if (fault) return `${list}[${i}].${fault}`;
     }
   const stray = cureOf(report)?.secondLook.find(({ backdoor }) => backdoor >= report.backdoors.length);
-  return stray && `cure.secondLook names backdoor ${stray.backdoor}, but there are ${report.backdoors.length}`;
+  if (stray) return `cure.secondLook names backdoor ${stray.backdoor}, but there are ${report.backdoors.length}`;
+  return briefsFault(report.baseline?.accepted ?? [], 'baseline.accepted');
+}
+
+/** The same for a baseline's findings, which lie at `path`. */
+export function briefsFault(briefs: readonly Brief[], path: string): string | undefined {
+  for (const [i, { trigger }] of briefs.entries()) {
+    const fault = trigger && triggerFault(trigger);
+    if (fault) return `${path}[${i}].${fault}`;
+  }
+  return undefined;
 }
 
 function groupFault(group: Backdoor, { data }: Findings): string | undefined {

@@ -1,7 +1,5 @@
 import type { ErrorObject, ValidateFunction } from 'ajv';
-import compiled from './validate.js';
-
-const validate = compiled as unknown as ValidateFunction;
+import * as compiled from './validate.js';
 
 /** What a value must be, by the keyword that it broke. */
 const WANTED: Record<string, (params: ErrorObject['params']) => string> = {
@@ -12,8 +10,9 @@ const WANTED: Record<string, (params: ErrorObject['params']) => string> = {
   maxItems: ({ limit }) => `a list of at most ${limit}`,
 };
 
-/** The first way in which a report breaks report.schema.json, in words, or nothing if it keeps to it. */
-export function schemaFault(report: unknown): string | undefined {
+/** The first way in which a report or a baseline breaks report.schema.json, in words, or nothing if it keeps to it. */
+export function schemaFault(report: unknown, what: 'report' | 'baseline' = 'report'): string | undefined {
+  const validate = compiled[what] as unknown as ValidateFunction;
   if (validate(report)) return undefined;
   const [{ instancePath, keyword, params, message }] = validate.errors!;
   // A JSON Pointer (RFC 6901).

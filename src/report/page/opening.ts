@@ -1,6 +1,7 @@
 import type { CureReport } from '../../cure/cure-report.js';
 import type { Findings } from '../../detect/findings.js';
 import { isDataOnly } from '../parts.js';
+import { goneLines, standingOf } from '../words/gate.js';
 import { effectOf, extentOf } from '../words/group.js';
 import { counted, sampleWord } from '../words/phrases.js';
 import { headline, nextSteps, passedOver, tone } from '../words/verdict.js';
@@ -16,6 +17,7 @@ export function opening(
 ): Markup {
   const { data, classes, doubts, backdoors, suspects } = report;
   const leftOut = backdoors.length + suspects.length - shown.length;
+  const gone = goneLines(report);
   const steps = nextSteps(report).map((step) =>
     step.split('`').map((part, i) => (i % 2 ? html`<code>${part}</code>` : part)),
   );
@@ -57,6 +59,11 @@ export function opening(
       html`<h2>What the scan could not settle</h2>
         ${list(doubts)}`
     }
+    ${
+      gone.length > 0 &&
+      html`<h2>Gone since the baseline</h2>
+        ${list(gone)}`
+    }
     ${!crowded && advice}`;
 }
 
@@ -65,7 +72,10 @@ function card(report: Findings, group: DrawnGroup): Content {
   return html`<li>
     <p>
       <a href="#${anchorOf(group)}">${title}</a>: ${effectOf(report, backdoor, proven)}.
-      <span class="quiet">${extentOf(report, backdoor, proven)}.</span>
+      <span class="quiet"
+        >${extentOf(report, backdoor, proven)}${backdoor.status && ` (${backdoor.accepted === undefined ? backdoor.status : 'accepted'})`}.</span
+      >
+      ${standingOf(report, backdoor).join(' ')}
     </p>
     ${attackSum(report, group)}
   </li>`;

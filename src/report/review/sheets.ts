@@ -1,6 +1,7 @@
 // Which images a review shows, and in which order.
 import type { CureReport } from '../../cure/cure-report.js';
 import { mendSteps } from '../../cure/mend.js';
+import { isOpen } from '../../detect/accepted.js';
 import type { Findings } from '../../detect/findings.js';
 import { indexes, largest } from '../../math/statistics.js';
 import { cureOf, groupsOf } from '../parts.js';
@@ -31,7 +32,9 @@ export function sheetsOf(report: Findings | CureReport): Sheet[] {
   const shown = new Map(mendSteps({ ...report, review: [] }, report.suspects).map(({ row, label }) => [row, label]));
   const seen = new Set<number>();
   const isNew = (row: number): boolean => !seen.has(row) && Boolean(seen.add(row));
-  const groups = groupsOf(report).sort((a, b) => Number(a.proven) - Number(b.proven));
+  const groups = groupsOf(report)
+    .filter(({ backdoor }) => isOpen(backdoor))
+    .sort((a, b) => Number(a.proven) - Number(b.proven));
   const poison = new Set(groups.flatMap(({ backdoor }) => backdoor.poisoned));
   return groups.flatMap(({ backdoor, title, proven }) => {
     const { poisoned, scores, coverRows, spread } = backdoor;

@@ -1,11 +1,22 @@
 import type { CureReport } from '../../cure/cure-report.js';
 import { mendSteps } from '../../cure/mend.js';
+import { isOpen, openPart } from '../../detect/accepted.js';
 import type { Findings } from '../../detect/findings.js';
 import { cureOf, isDataOnly } from '../parts.js';
+import { leadingSource, quotedSource } from './gate.js';
 import { counted, METHOD_NAMES, sampleWord } from './phrases.js';
 
 /** The verdict in one line. */
 export function headline(report: Findings | CureReport): string {
+  const { length } = [...report.backdoors, ...report.suspects].filter((finding) => !isOpen(finding));
+  if (length === 0) return openHeadline(report);
+  const open = openPart(report);
+  if (open.verdict === 'clean')
+    return `Nothing is open: the scan found only ${counted(length, 'accepted finding')}. That holds only if this data is the model's own training set.`;
+  return `${openHeadline(open)} Besides, ${length === 1 ? '1 finding is' : `${length} findings are`} accepted.`;
+}
+
+function openHeadline(report: Findings | CureReport): string {
   const { verdict, method, backdoors, suspects } = report;
   const outcome = cureOf(report)?.outcome;
   if (verdict === 'clean') {
@@ -47,7 +58,8 @@ export function passedOver(report: Findings): string {
 }
 
 /** How worried the reader should be, all told. */
-export function tone(report: Findings | CureReport): 'good' | 'bad' | 'unsure' {
+export function tone(whole: Findings | CureReport): 'good' | 'bad' | 'unsure' {
+  const report = openPart(whole);
   const outcome = cureOf(report)?.outcome;
   if (report.verdict === 'clean') return report.method === 'default' ? 'good' : 'unsure';
   if (outcome === 'cured') return 'good';
@@ -55,7 +67,8 @@ export function tone(report: Findings | CureReport): 'good' | 'bad' | 'unsure' {
 }
 
 /** What to do, the most urgent first. Backticks mark a command or a file. */
-export function nextSteps(report: Findings | CureReport): string[] {
+export function nextSteps(whole: Findings | CureReport): string[] {
+  const report = openPart(whole);
   const { verdict, method, backdoors, suspects, doubts } = report;
   const outcome = cureOf(report)?.outcome;
   const open = [
@@ -84,7 +97,10 @@ export function nextSteps(report: Findings | CureReport): string[] {
   const mend = backdoors.every(({ kind }) => kind === 'true-labels')
     ? `Drop the ${count}, or take the mark off, before you train again`
     : `Drop the ${count} before you train again: even with true labels, they would teach the trigger`;
-  const source = `Find out where those ${sampleWord(report)}s came from: that source may have supplied others.`;
+  const culprit = backdoors.map((backdoor) => leadingSource(report, backdoor)).find(Boolean);
+  const source = culprit
+    ? `The source ${quotedSource(culprit.name)} may have supplied others: \`counterpoison mend --drop-source\` drops all its rows.`
+    : `Find out where those ${sampleWord(report)}s came from: that source may have supplied others.`;
   const copy = '`counterpoison mend` writes a copy without them, and `counterpoison review` lets you check each first.';
   const isHarmless = isDataOnly(report) || backdoors.every(({ dormant }) => dormant);
   if (!outcome)
