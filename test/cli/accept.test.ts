@@ -53,6 +53,7 @@ test('once accepted it passes, and mend and cure leave its rows alone', async ()
   writeFileSync(at('second.json'), stdout);
   const mended = await cli('mend', '--findings', at('second.json'), ...data, '--out', at('mended'));
   expect(mended.stdout).toMatch(new RegExp(`0 dropped.*Left alone, as accepted: \\d+ images of ${id}`));
+  expect(Object.keys(contents(at('mended'))).sort()).toEqual(['lab.npz', 'web.npz']);
   const cured = await cli('cure', ...inputs, '--findings', at('second.json'), '--out', at('cured'));
   expect([cured.code, cured.stdout]).toEqual([0, expect.stringContaining('Left alone, as accepted')]);
   expect(readJson(root, 'cured/report.json').cure).toMatchObject({ outcome: 'not-needed', mend: [] });

@@ -10,7 +10,7 @@ import { isFolder } from './file-tree.js';
 import { loadFile } from './formats.js';
 import { loadFolder } from './load-folder.js';
 import { loadSeveral } from './load-several.js';
-import type { DataPaths, LoadDatasetOptions, LoadedDataset } from './options.js';
+import type { DataPaths, LoadDatasetOptions, Loaded, LoadedDataset } from './options.js';
 
 export type { DataPaths, LoadDatasetOptions, LoadedDataset };
 
@@ -29,18 +29,21 @@ export async function loadDataset(path: DataPaths, options: LoadDatasetOptions =
   const [height, width, ...channels] = options.shape ?? [];
   const shape = named.transpose && width ? [width, height, ...channels] : options.shape;
   const [paths, sized] = [[path].flat(), { ...options, shape }];
-  const stored = await (paths.length === 1 ? loadStored(paths[0], sized) : loadSeveral(paths, sized, loadStored));
+  const { splitName, ...found } = await (paths.length === 1
+    ? loadStored(paths[0], sized)
+    : loadSeveral(paths, sized, loadStored));
+  const stored = { ...found, doubts: [...splitDoubts(splitName), ...(found.doubts ?? [])] };
   const data = readAs(stored, named, options.classes ? ['classOrder'] : []);
   if (!options.likely) checkPixels(data);
   return data;
 }
 
 /** One file or folder, with its images and classes as they are stored. */
-async function loadStored(path: string, options: LoadDatasetOptions): Promise<LoadedDataset> {
+async function loadStored(path: string, options: LoadDatasetOptions): Promise<Loaded> {
   const outer = isFolder(path) ? folderAsSplitName(basename(resolve(path))) : undefined;
   const { splitName = outer, ...found } = await (isFolder(path) ? loadFolder : loadFile)(path, options);
   const files = [...new Set(found.files.map((file) => resolve(file)))];
-  const stored = { ...found, files, doubts: [...splitDoubts(splitName), ...(found.doubts ?? [])] };
+  const stored = { ...found, files, splitName };
   const { source } = options;
   if (source === undefined) return stored;
   const names = isPattern(source) ? found.sampleNames : undefined;

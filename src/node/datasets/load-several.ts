@@ -1,20 +1,21 @@
 import { realpathSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
+import { splitOf } from '../../data/files/splits.js';
 import { joinDatasets } from '../../data/join-datasets.js';
 import { joinedSource } from '../../data/reading/joined-source.js';
 import type { WithSource } from '../../data/reading/reread.js';
 import { fault } from '../../support/fault.js';
 import { guarded } from './bytes.js';
-import type { LoadDatasetOptions, LoadedDataset } from './options.js';
+import type { LoadDatasetOptions, Loaded } from './options.js';
 
 /** Loads several files or folders, at the first one's shape, and joins them. */
 export async function loadSeveral(
   paths: readonly string[],
   options: LoadDatasetOptions,
-  load: (path: string, options: LoadDatasetOptions) => Promise<LoadedDataset>,
-): Promise<LoadedDataset & WithSource> {
+  load: (path: string, options: LoadDatasetOptions) => Promise<Loaded>,
+): Promise<Loaded & WithSource> {
   checkApart(paths);
-  const parts: NonNullable<LoadedDataset['parts']>[number][] = [];
+  const parts: { name: string; path: string; data: Loaded }[] = [];
   for (const [k, name] of namesOf(paths).entries()) {
     // Which rows of the whole were unreadable says nothing of a part whose length is not yet known.
     const own = { ...options, shape: options.shape ?? parts[0]?.data.shape, unreadable: undefined };
@@ -23,7 +24,11 @@ export async function loadSeveral(
   const named = parts.map(({ name, data }) => [name, data] as const);
   const pixelSource = joinedSource(named);
   const files = [...new Set(parts.flatMap(({ data }) => data.files))];
-  return { ...joinDatasets(new Map(named)), read: pixelSource.read, pixelSource, files, parts, source: options.source };
+  // Beside the training split, another is more data that training read. Without it, the training set may be missing.
+  const splitNames = parts.flatMap(({ data }) => data.splitName ?? []);
+  const splitName = splitNames.find((name) => splitOf(name) === 'train') ?? splitNames[0];
+  const { source } = options;
+  return { ...joinDatasets(new Map(named)), read: pixelSource.read, pixelSource, files, parts, source, splitName };
 }
 
 /** The paths without the folders that all lie in, so that a source keeps its name from one week's folder to the next. */

@@ -120,6 +120,14 @@ describe('several sets', () => {
     ]);
   });
 
+  it('may hold a validation split beside the training split, but not in its place', async () => {
+    const table = 'a,label\n1,0\n2,1';
+    const root = folderOf({ 'train.csv': table, 'val.csv': table, 'more.csv': table });
+    const doubtsOf = async (...names) => (await loaded(names.map((name) => join(root, `${name}.csv`)))).doubts;
+    expect(await doubtsOf('val', 'train')).toEqual([]);
+    expect(await doubtsOf('more', 'val')).toEqual([expect.stringContaining('validation split')]);
+  });
+
   it('are refused where they differ in shape', () => {
     const set = (size) => arrayDataset({ values: count(size), labels: [0], shape: [size] });
     expect(() => joinDatasets({ a: set(2), b: set(3) })).toThrow(
