@@ -13,6 +13,7 @@ import {
   windowHeight,
   windowWidth,
 } from './geometry';
+import { nearly } from './ties';
 
 const ZERO = f32x4(0, 0, 0, 0);
 
@@ -65,8 +66,7 @@ function slide<Job>(x: usize, weights: usize, y: usize, extra: usize, count: i32
               if (job == sizeof<FilterBack>()) v128.store(at, f32x4.add(seen, f32x4.mul(own, v128.load(tap))));
               if (job == sizeof<FilterGradient>()) v128.store(tap, f32x4.add(v128.load(tap), f32x4.mul(own, seen)));
               if (job == sizeof<PoolBack>()) {
-                // The first of equal values takes all, as in TensorFlow and PyTorch.
-                const hit = f32x4.eq(seen, own);
+                const hit = f32x4.ge(seen, inline.always(nearly(own)));
                 v128.store(at + toGradient, f32x4.add(v128.load(at + toGradient), v128.and(value, hit)));
                 value = v128.bitselect(ZERO, value, hit);
               }

@@ -1,9 +1,17 @@
 // Loops over all values, or over rows of `length` channels. Each may touch up to three floats past the end.
+import { fused } from './fused';
+
 const ZERO = f32x4(0, 0, 0, 0);
 const ONE = f32x4(1, 1, 1, 1);
 
-export function addTo(out: usize, x: usize, length: i32): void {
-  for (let i = 0; i < 4 * length; i += 16) v128.store(out + i, f32x4.add(v128.load(out + i), v128.load(x + i)));
+export function add(a: usize, b: usize, out: usize, length: i32): void {
+  for (let i = 0; i < 4 * length; i += 16) v128.store(out + i, f32x4.add(v128.load(a + i), v128.load(b + i)));
+}
+
+/** As `flushed` in src/tfjs/simd/simd-engine.ts, in place. */
+export function flush(x: usize, length: i32): void {
+  for (const end = x + 4 * length; x < end; x += 16)
+    v128.store(x, v128.andnot(v128.load(x), f32x4.lt(f32x4.abs(v128.load(x)), f32x4.splat(1e-15))));
 }
 
 export function fillRows(out: usize, row: usize, rows: i32, length: i32): void {
@@ -15,7 +23,7 @@ export function fillRows(out: usize, row: usize, rows: i32, length: i32): void {
 export function scaleRows(x: usize, scale: usize, shift: usize, out: usize, rows: i32, length: i32, adds: bool): void {
   for (const bytes = 4 * length; rows > 0; rows--, x += bytes, out += bytes)
     for (let c = 0; c < bytes; c += 16) {
-      const value = f32x4.add(f32x4.mul(v128.load(x + c), v128.load(scale + c)), v128.load(shift + c));
+      const value = fused(v128.load(x + c), v128.load(scale + c), v128.load(shift + c));
       v128.store(out + c, adds ? f32x4.add(value, v128.load(out + c)) : value);
     }
 }
@@ -63,7 +71,7 @@ export function rectify(y: usize, length: i32, slope: f32, ceiling: f32): void {
     most = f32x4.splat(ceiling);
   for (const end = y + 4 * length; y < end; y += 16) {
     const x = v128.load(y);
-    v128.store(y, f32x4.add(f32x4.pmin(f32x4.pmax(x, ZERO), most), f32x4.mul(f32x4.pmin(x, ZERO), below)));
+    v128.store(y, fused(f32x4.pmin(x, ZERO), below, f32x4.pmin(f32x4.pmax(x, ZERO), most)));
   }
 }
 

@@ -4,4 +4,7 @@ export { setImages, setWindow } from './geometry';
 export * from './channelwise';
 export * from './curves';
 export * from './elementwise';
-export * from './sparse';
+export * from './halving';
+export * from './product';
+export * from './unfold';
+export * from './winograd';

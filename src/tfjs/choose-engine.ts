@@ -14,7 +14,7 @@ import { simdTrainer } from './simd/simd-trainer.js';
 import { tensorEngine } from './tensors/tensor-engine.js';
 import { tensorTrainer } from './tensors/tensor-trainer.js';
 
-/** The fast path holds each kernel up to three times, in a memory of 2 GB. */
+/** The fast path holds a large kernel up to three times, in a memory of 2 GB. */
 const MOST_WEIGHTS = 2 ** 26;
 
 /**

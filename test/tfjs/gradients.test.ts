@@ -101,6 +101,16 @@ describe('on wasm', () => {
     expectClose(await after(false), await after(true), 1e-3);
   });
 
+  it.each([2, 3])('sends the gradient of a flat map to the first place of each window of %i', async (poolSize) => {
+    const convs = [1, 3].map((kernelSize) => tfl.layers.conv2d({ filters: 8, kernelSize }));
+    const model = stack([8, 8, 1], ...convs, tfl.layers.maxPooling2d({ poolSize }), tfl.layers.flatten());
+    const [flat, slopes] = [new Float32Array(64).fill(0.7), noise(model.outputShape[1])];
+    expectClose(
+      await tfjsProvider(model).logitGradients(flat, slopes),
+      await onCpu(() => tfjsProvider(model, { fastPath: false }).logitGradients(flat, slopes)),
+    );
+  });
+
   const pooled = (values) => [
     ...tf
       .grad((x) => tf.maxPool(x, 2, 2, 'valid'))(tf.tensor(values, [1, 2, 2, 1]))

@@ -28,6 +28,8 @@ export const FAST = {
       L.globalAveragePooling2d({}),
       L.dense({ units: 3 }),
     ),
+  'tiles and a halving pool': () =>
+    stack([6, 4, 1], conv(8, 1), (x) => L.add().apply([x, conv(8, 3).apply(x)]), L.maxPooling2d({}), ...top()),
   'a MobileNet block': () =>
     stack(
       [9, 10, 3],

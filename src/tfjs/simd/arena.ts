@@ -5,16 +5,25 @@ import { BUILDS } from './kernel-bytes.js';
 type KernelName =
   | 'setImages'
   | 'setWindow'
-  | 'listByPixel'
-  | 'convolve'
-  | 'listByChannel'
-  | 'correlate'
+  | 'multiply'
+  | 'pack'
+  | 'packTurned'
+  | 'transpose'
+  | 'unfold'
+  | 'fold'
+  | 'toTiles'
+  | 'fromTiles'
+  | 'spreadTaps'
+  | 'gatherTaps'
+  | 'flush'
   | 'maxPool'
   | 'maxPoolBack'
+  | 'halve'
+  | 'halveBack'
   | 'depthwise'
   | 'depthwiseBack'
   | 'depthwiseGradient'
-  | 'addTo'
+  | 'add'
   | 'fillRows'
   | 'scaleRows'
   | 'sumRows'
@@ -30,15 +39,19 @@ type KernelName =
 /** The loops of scripts/kernels, which states their arguments. */
 export type Kernels = Record<KernelName, (...numbers: number[]) => void> & { memory: WebAssembly.Memory };
 
-/** A kernel may touch a vector past a block's end. */
-const SLACK = 64;
+/** A kernel may touch two vectors past a block's end. */
+const SLACK = 16;
 const PAGE = 65536;
+
+/** The floats that a block takes, in whole cache lines. */
+export const roomFor = (length: number): number => Math.ceil(length / 16) * 16 + SLACK;
 
 let compiled: Promise<WebAssembly.Module> | undefined;
 
 /** An instance of the kernels with its own memory, handed out in blocks. The garbage collector frees it as a whole. */
 export class Arena {
-  private end = 1024;
+  /** The module's own data lies below. */
+  private end = 4096;
   private readonly scratches = new Map<string, { at: number; length: number }>();
 
   private constructor(readonly kernels: Kernels) {}
@@ -48,10 +61,15 @@ export class Arena {
     return new Arena((await WebAssembly.instantiate(await compiled)).exports as unknown as Kernels);
   }
 
+  /** The bytes in use. */
+  get size(): number {
+    return this.end;
+  }
+
   /** The address of `length` new zeros. */
   allocate(length: number): number {
     const at = this.end;
-    const end = at + Math.ceil(length / 16) * 64 + SLACK;
+    const end = at + 4 * roomFor(length);
     if (end >= 2 ** 31)
       throw new CounterpoisonError(
         'The model needs over 2 GB for one batch. Use smaller batches, or the native backend.',
@@ -69,6 +87,11 @@ export class Arena {
     const room = Math.max(length, 2 * (old?.length ?? 0));
     this.scratches.set(name, { at: this.allocate(room), length: room });
     return this.scratches.get(name)!.at;
+  }
+
+  /** Zeros to read. */
+  zeros(length: number): number {
+    return this.scratch('zeros', length);
   }
 
   /** A view, which the next allocation may detach. */

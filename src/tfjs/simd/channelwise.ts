@@ -1,15 +1,24 @@
 import { sizeOf } from '../../data/dataset.js';
+import { isPadded } from '../../graph/window.js';
 import { roundUp } from '../../math/simd.js';
 import type { ConvNode, PoolNode } from '../network/network.js';
 import { biasOf, type Context, gradientSum, type Operation, setGeometry, type Slot } from './operation.js';
 
 export function maxPool(node: PoolNode, x: Slot, y: Slot, { arena }: Context): Operation {
+  const [[height, width, channels], { size, strides }] = [node.shape, node.window];
+  const halves = `${size} ${strides} ${node.inputs[0].shape}` === `2,2 2,2 ${[2 * height, 2 * width, channels]}`;
+  const isUsual = halves && !isPadded(node.window) && channels % 4 === 0;
   return {
     forward(count) {
+      if (isUsual) return arena.kernels.halve(x.values, y.values, count * height, width, channels);
       setGeometry(arena, node.inputs[0].shape, node.shape, node.window);
       arena.kernels.maxPool(x.values, y.values, count);
     },
     backward(count) {
+      if (isUsual && !x.written) {
+        x.written = true;
+        return arena.kernels.halveBack(x.values, x.gradient, y.values, y.gradient, count * height, width, channels);
+      }
       setGeometry(arena, node.inputs[0].shape, node.shape, node.window);
       arena.kernels.maxPoolBack(x.values, gradientSum(arena, x, count), y.values, y.gradient, count);
     },

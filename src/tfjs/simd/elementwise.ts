@@ -6,9 +6,13 @@ import type { Context, Operation, Slot } from './operation.js';
 
 export function sum(terms: Slot[], y: Slot, { arena }: Context): Operation {
   const put = (to: number, from: number, length: number, adds: boolean): void =>
-    adds ? arena.kernels.addTo(to, from, length) : arena.floats(to, length).set(arena.floats(from, length));
+    adds ? arena.kernels.add(to, from, to, length) : arena.floats(to, length).set(arena.floats(from, length));
   return {
-    forward: (count) => terms.forEach((x, i) => put(y.values, x.values, count * y.size, i > 0)),
+    forward(count) {
+      const [first, ...rest] = terms.map(({ values }) => values);
+      if (rest.length === 0) put(y.values, first, count * y.size, false);
+      rest.forEach((term, i) => arena.kernels.add(i > 0 ? y.values : first, term, y.values, count * y.size));
+    },
     backward(count) {
       for (const x of terms.filter(({ wanted }) => wanted)) {
         put(x.gradient, y.gradient, count * y.size, x.written);

@@ -2,17 +2,19 @@ import { sizeOf } from '../../data/dataset.js';
 import { nodesBetween } from '../../graph/graph.js';
 import { type Node, weightsOf } from '../network/network.js';
 import { isDilated, isPadded } from '../../graph/window.js';
+import { roomFor } from './arena.js';
 import { depthwise, maxPool } from './channelwise.js';
 import { convolution } from './convolution.js';
 import { activation, dropout, sum } from './elementwise.js';
 import { groupedConvolution } from './grouped.js';
 import { norm } from './norm.js';
-import type { Context, Operation, Slot } from './operation.js';
+import { type Context, gradientSum, type Operation, type Slot } from './operation.js';
+import { placement } from './placement.js';
 import { tableOperation } from './table-operation.js';
 import { throughTensors } from './through-tensors.js';
 
-/** Inputs go through the whole network in groups of about this many values, which then stay in cache. */
-const VALUES_A_PASS = 2 ** 16;
+/** Inputs go through the whole network in groups of about this many values, which is enough to be worth reading the weights for. */
+const VALUES_A_PASS = 2 ** 20;
 
 /** Whether the kernels or the graph's table compute a node. Any other goes through TensorFlow.js. */
 export function hasKernel(node: Node): boolean {
@@ -49,7 +51,9 @@ export class Program {
   /** How many inputs to run at once. */
   readonly group: number;
   readonly valuesAnInput: number;
-  private capacity = 0;
+  /** The steps at which each slot is first and last used in a forward pass. */
+  private readonly uses = new Map<Slot, { first: number; last: number }>();
+  private placed?: { capacity: number; read: readonly Node[] | undefined };
   private readonly slots = new Map<Node, Slot>();
   private readonly steps: { slot: Slot; operation: Operation }[] = [];
 
@@ -62,6 +66,7 @@ export class Program {
     const add = (node: Node, wanted: boolean): Slot => {
       const slot = { size: sizeOf(node.shape), values: 0, gradient: 0, wanted, written: false };
       this.slots.set(node, slot);
+      this.uses.set(slot, { first: node === input ? -1 : this.steps.length, last: this.steps.length });
       return slot;
     };
     add(input, byInput);
@@ -73,6 +78,7 @@ export class Program {
         continue;
       }
       const slot = add(node, inputs.some(({ wanted }) => wanted) || weightsOf(node).some(context.gradientOf));
+      for (const source of inputs) this.uses.get(source)!.last = this.steps.length;
       this.steps.push({ slot, operation: operationOf(node, inputs, slot, context) });
       if (node.activation) this.steps.push({ slot, operation: activation(node.activation, slot, context.arena) });
     }
@@ -89,8 +95,11 @@ export class Program {
     for (const { operation } of this.steps) operation.collect?.();
   }
 
-  forward(inputs: Float32Array, count: number): void {
-    if (count > this.capacity) this.reserve(Math.max(count, this.group));
+  /** With `read`, only those nodes keep their values, and no backward pass may follow. */
+  forward(inputs: Float32Array, count: number, read?: readonly Node[]): void {
+    const { placed } = this;
+    const isSame = read?.length === placed?.read?.length && (read ?? []).every((node, i) => node === placed!.read![i]);
+    if (!placed || count > placed.capacity || !isSame) this.place(Math.max(count, this.group), read);
     this.valuesAt(this.input, count).set(inputs);
     for (const { operation } of this.steps) operation.forward(count);
   }
@@ -102,6 +111,8 @@ export class Program {
     this.slots.get(this.outputs[0])!.written = true;
     for (const { slot, operation } of this.steps.toReversed())
       if (slot.written && slot.wanted) operation.backward(count);
+    const input = this.slots.get(this.input)!;
+    if (input.wanted) gradientSum(this.context.arena, input, count);
   }
 
   valuesAt(node: Node, count: number): Float32Array {
@@ -123,11 +134,24 @@ export class Program {
     return this.context.arena.floats(gradient, count * size);
   }
 
-  private reserve(capacity: number): void {
-    this.capacity = capacity;
-    for (const slot of new Set(this.slots.values())) {
-      slot.values = this.context.arena.allocate(capacity * slot.size);
-      slot.gradient = this.context.arena.allocate(capacity * slot.size);
+  private place(capacity: number, read: readonly Node[] | undefined): void {
+    this.placed = { capacity, read };
+    const [slots, output] = [[...this.uses.keys()], this.slots.get(this.outputs[0])];
+    const kept = new Set(read?.map((node) => this.slots.get(node)) ?? slots);
+    const blocks = [...this.uses].map(([slot, use]) => ({ ...use, length: roomFor(capacity * slot.size) }));
+    const lifetimes = {
+      values: blocks.map((block, i) => (kept.has(slots[i]) ? { ...block, last: Infinity } : block)),
+      // A gradient lives through the same steps, backwards. The output's is there from the start.
+      gradient: blocks.map(({ length, first, last }, i) => ({
+        length,
+        first: slots[i] === output ? -this.steps.length : -last,
+        last: -first,
+      })),
+    };
+    for (const part of read ? (['values'] as const) : (['values', 'gradient'] as const)) {
+      const { offsets, total } = placement(lifetimes[part]);
+      const start = this.context.arena.scratch(part, total);
+      slots.forEach((slot, i) => (slot[part] = start + 4 * offsets[i]));
     }
   }
 }

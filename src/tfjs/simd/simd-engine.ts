@@ -6,7 +6,7 @@ import { readWeight } from '../read-weight.js';
 import { Arena } from './arena.js';
 import { Program } from './program.js';
 
-/** Drops what is too small to count: denormal numbers further on would be many times slower, and zeros are skipped. */
+/** Drops what is too small to count: denormal numbers further on would be many times slower. */
 export function flushed(value: number): number {
   return Math.abs(value) < 1e-15 ? 0 : value;
 }
@@ -17,10 +17,14 @@ export async function simdEngine({ input, output }: Network, also: readonly Node
   const program = new Program(input, [output, ...also], context, true);
   const [size, classCount] = [sizeOf(input.shape), output.shape[0]];
 
-  function inGroups(inputs: Float32Array, after: (start: number, count: number) => void): void {
+  function inGroups(
+    inputs: Float32Array,
+    read: readonly Node[] | undefined,
+    after: (start: number, count: number) => void,
+  ): void {
     for (let start = 0, total = inputs.length / size; start < total; start += program.group) {
       const count = Math.min(program.group, total - start);
-      program.forward(inputs.subarray(start * size, (start + count) * size), count);
+      program.forward(inputs.subarray(start * size, (start + count) * size), count, read);
       after(start, count);
     }
   }
@@ -39,21 +43,21 @@ export async function simdEngine({ input, output }: Network, also: readonly Node
   return {
     values(inputs, nodes) {
       const results = nodes.map(({ shape }) => new Float32Array((inputs.length / size) * sizeOf(shape)));
-      inGroups(inputs, (start, count) =>
+      inGroups(inputs, nodes, (start, count) =>
         nodes.forEach((node, i) => results[i].set(program.valuesAt(node, count), start * sizeOf(node.shape))),
       );
       return results;
     },
     pooled(inputs, nodes) {
       const results = nodes.map(({ shape }) => new Float32Array((inputs.length / size) * 2 * shape.at(-1)!));
-      inGroups(inputs, (start, count) =>
+      inGroups(inputs, nodes, (start, count) =>
         nodes.forEach((node, i) => results[i].set(program.pooledAt(node, count), start * 2 * node.shape.at(-1)!)),
       );
       return results;
     },
     gradients(inputs, upstream) {
       const result = new Float32Array(inputs.length);
-      inGroups(inputs, (start, count) => {
+      inGroups(inputs, undefined, (start, count) => {
         const slopes =
           'weights' in upstream
             ? upstream.weights.subarray(start * classCount, (start + count) * classCount)
