@@ -4,6 +4,7 @@ import { projectOut, usualDirections } from '../../math/project-out.js';
 import type { Random } from '../../math/random.js';
 import { mean } from '../../math/statistics.js';
 import { memoised } from '../../support/memoised.js';
+import { isHeld } from '../survey/reference.js';
 import type { Subject } from '../survey/subject.js';
 import type { Survey } from '../survey/survey.js';
 import { type Space, spaceOf } from './grow.js';
@@ -42,7 +43,7 @@ export const pixelSpaces = memoised(({ survey, label, images, random }: Subject)
 export const whitenersOf = memoised(({ reference, shape: fullShape, level: greyLevel }: Survey): Whiteners => {
   const factor = Math.ceil(Math.max(fullShape[0], fullShape[1]) / LARGEST_SIDE);
   const shape = shrunkShape(fullShape, factor);
-  const pools = reference.map(({ images }) => shrink(images, fullShape, factor));
+  const pools = reference.map(({ held }) => shrink(held, fullShape, factor));
   const everything = stackRows(pools);
   const centre = columnMoments(everything).mean;
   const grey = centre.map(() => 0).fill(mean(centre));
@@ -55,7 +56,7 @@ export const whitenersOf = memoised(({ reference, shape: fullShape, level: greyL
     const enough = others.count >= 10 * neighbourLags(shape).length;
     const predictor = enough ? predictorByPosition(others, shape, grey, NOISE * greyLevel) : stationary;
     const levelled = (images: Matrix): Matrix => level(residuals(images, predictor), shape);
-    const each = Math.ceil(USUAL_SAMPLE / (pools.length - 1));
+    const each = Math.ceil(USUAL_SAMPLE / (reference.filter(isHeld).length - 1));
     const sample = stackRows(pools.map((pool, other) => sliceRows(pool, 0, other === label ? 0 : each)));
     const usual = usualDirections(levelled(sample), random, false);
     return (images) => projectOut(levelled(shrink(images, fullShape, factor)), usual);

@@ -1,9 +1,10 @@
 import { describeLabelOrder, findLabelOrder } from '../../data/label-order.js';
-import { rowsOf, sliceRows } from '../../math/matrix.js';
+import { rowsOf } from '../../math/matrix.js';
 import { argMax, mean, shareInterval, shareOf } from '../../math/statistics.js';
 import { checkpoint, type TaskOptions } from '../../support/task.js';
 import type { Note } from '../findings.js';
 import { DECISIVE } from '../thresholds.js';
+import { firstImages } from '../survey/reference.js';
 import type { Survey } from '../survey/survey.js';
 
 export interface ModelCheck {
@@ -41,9 +42,9 @@ export async function checkModel(survey: Survey, options: TaskOptions): Promise<
   // A model that was trained on these rows gets halfway from guessing to perfect. Of hard images a small one may not, but
   // it still gets a third of the way, and does as well as the coarse classifier.
   const way = (share: number): number => share + (1 - share) / Math.max(2, known.length);
-  const looks = reference.map(({ images }, label) =>
-    rowsOf(survey.coarseScores(sliceRows(images, 0, answers[label].length))).map(argMax),
-  );
+  const looks: number[][] = [];
+  for (const [label, { length }] of answers.entries())
+    looks.push(rowsOf(survey.coarseScores(await firstImages(reference[label], length))).map(argMax));
   const coarseFit = mean(looks.flatMap((own, label) => (own.length > 0 ? shareOf(own, label) : [])));
   const needed = Math.min(way(1 / 2), Math.max(way(1 / 3), coarseFit));
   if (shareInterval(mean(known), given.length)[1] >= needed)

@@ -19,7 +19,7 @@ export const ACTIVATIONS = description((survey, images) =>
 
 /** How many of those values come from the first half of the depths, which cannot have memorised labels. */
 export const earlyWidth = memoised(async (survey: Survey) => {
-  const depths = await depthsOf(survey, sliceRows(survey.reference.find(({ rows }) => rows.length > 0)!.images, 0, 1));
+  const depths = await depthsOf(survey, sliceRows(survey.reference.find(({ held }) => held.rows > 0)!.held, 0, 1));
   const early = depths.slice(0, Math.max(2, depths.length >> 1));
   return sum(early.map(({ columns }) => columns));
 });

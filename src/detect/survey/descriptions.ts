@@ -19,6 +19,7 @@ import { can } from '../../provider.js';
 import { memoised } from '../../support/memoised.js';
 import { Photo } from '../../triggers/patch/photo.js';
 import { gist } from './gist.js';
+import { eachSample } from './reference.js';
 import { standardiser } from './standardiser.js';
 import type { Subject } from './subject.js';
 import type { Survey } from './survey.js';
@@ -38,8 +39,7 @@ const EXAMPLES = 1500;
 
 export function description(describe: (survey: Survey, images: Matrix) => Promise<Matrix> | Matrix): Description {
   const fitted = memoised(async (survey: Survey) => {
-    const pools: Matrix[] = [];
-    for (const { images } of survey.reference) pools.push(await describe(survey, images));
+    const pools = await eachSample(survey.reference, (images) => describe(survey, images), survey.task);
     const { mean, deviation } = columnMoments(stackRows(pools.filter(({ rows }) => rows > 0)));
     // A value that hardly ever varies would otherwise outweigh all others where it does.
     const floor = 0.02 * Math.max(...deviation) || 1;
@@ -95,7 +95,7 @@ export function both(a: Description, b: Description): Description {
   };
 }
 
-const standardiserOf = memoised(({ reference }: Survey) => standardiser(reference.map(({ images }) => images)));
+const standardiserOf = memoised(({ reference }: Survey) => standardiser(reference.map(({ held }) => held)));
 
 /** What an image shows, with no colour and no fine texture. Of a table's row, all its features. */
 export const GIST = description((survey, images) =>

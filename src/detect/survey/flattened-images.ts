@@ -15,7 +15,7 @@ export function pictureDoubts({ shape, data, reference }: Survey): string[] {
   const channels = [1, 3].find((count) => Number.isInteger(Math.sqrt(shape[2] / count)) && shape[2] >= 64 * count);
   if (!channels) return [];
   const side = Math.sqrt(shape[2] / channels);
-  const columns = rowsOf(transposed(centredRows(stackRows(reference.map(({ images }) => images)))));
+  const columns = rowsOf(transposed(centredRows(stackRows(reference.map(({ held }) => held)))));
   const varies = columns.map((column) => normalise(column) > 0);
   const correlation = (lag: number): number =>
     mean(columns.flatMap((column, i) => (varies[i] && varies[i + lag] ? dot(column, columns[i + lag]) : [])));

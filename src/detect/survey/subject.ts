@@ -1,9 +1,10 @@
 import { readMatrix } from '../../data/dataset.js';
-import { fromRows, type Matrix, pickRows, rowOf, rowsOf, sliceRows, stackRows } from '../../math/matrix.js';
+import { fromRows, type Matrix, pickRows, rowOf, rowsOf } from '../../math/matrix.js';
 import { type Random, sample } from '../../math/random.js';
 import { outsiders } from '../../math/sets.js';
 import { indexes, runnerUp, shareOf } from '../../math/statistics.js';
 import { type Memo, memoised } from '../../support/memoised.js';
+import { isHeld } from './reference.js';
 import type { Survey } from './survey.js';
 
 /** The rows of a class that are under examination. Groups of them are given as indexes into `rows`. */
@@ -39,29 +40,38 @@ export function candidateOf({ images, random, survey, label }: Subject, members:
   return { members, carriers: pick(members), rest: pick(outsiders(members, images.rows)) };
 }
 
-/** Which reference images the other classes have, as class and index. They take turns, so any stretch holds them all. */
-export const otherPlaces = memoised(({ survey: { reference }, others }: Subject) =>
-  indexes(Math.max(...reference.map(({ rows }) => rows.length))).flatMap((index) =>
-    others.filter((label) => index < reference[label].rows.length).map((label) => ({ label, index })),
-  ),
-);
+/** The other classes whose samples are in memory. */
+export function heldOthers({ survey, others }: Subject): number[] {
+  return others.filter((label) => isHeld(survey.reference[label]));
+}
 
-/** The first `count` of those, from matrices that have a row for each reference image of a class. */
+/** Which rows the other classes have in some pools, as class and index. They take turns, so any stretch holds them all. */
+export function otherPlaces({ others }: Subject, pools: readonly Matrix[]): { label: number; index: number }[] {
+  return indexes(Math.max(...pools.map(({ rows }) => rows))).flatMap((index) =>
+    others.filter((label) => index < pools[label].rows).map((label) => ({ label, index })),
+  );
+}
+
+/** The first `count` of those. By default the pools are the reference images that are in memory. */
 export function otherRows(
   subject: Subject,
   count: number,
-  of = subject.survey.reference.map(({ images }) => images),
+  of = subject.survey.reference.map(({ held }) => held),
 ): Matrix {
-  const places = otherPlaces(subject).slice(0, count);
+  const places = otherPlaces(subject, of).slice(0, count);
   return fromRows(places.map(({ label, index }) => rowOf(of[label], index)));
 }
 
-/** Up to `count` images from the pools of the classes in a list, in the shares that the list gives them. */
-export function imagesOfClasses(pools: readonly Matrix[], labels: readonly number[], count = SAMPLE): Matrix {
-  const shares = [...new Set(labels)].map((label) => ({ pool: pools[label], share: shareOf(labels, label) }));
+/** How many images to take of each class in a list, for about `count` in the shares that the list gives them. */
+export function quotasOf(
+  sizeOf: (label: number) => number,
+  labels: readonly number[],
+  count: number,
+): { label: number; count: number }[] {
+  const shares = [...new Set(labels)].map((label) => ({ label, share: shareOf(labels, label) }));
   const commonest = shares.reduce((a, b) => (b.share > a.share ? b : a));
-  const total = Math.min(count, commonest.pool.rows / commonest.share);
-  return stackRows(shares.map(({ pool, share }) => sliceRows(pool, 0, Math.ceil(share * total))));
+  const total = Math.min(count, sizeOf(commonest.label) / commonest.share);
+  return shares.map(({ label, share }) => ({ label, count: Math.ceil(share * total) }));
 }
 
 /** For each row, how strongly the coarse classifier prefers another class. Over 0, it rejects the label. */

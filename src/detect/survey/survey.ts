@@ -6,23 +6,19 @@ import {
   isPhoto,
   isTable,
   type Range,
-  readMatrix,
   rowsByClass,
   scannedShape,
-  sizeOf,
 } from '../../data/dataset.js';
 import { withEmbeddingCache } from '../../data/embedding-cache.js';
 import { rangeOf } from '../../data/picture.js';
 import { predict } from '../../data/run-model.js';
-import { type Matrix, sliceRows } from '../../math/matrix.js';
-import { sample, seededRandom } from '../../math/random.js';
+import type { Matrix } from '../../math/matrix.js';
 import { type Classifier, type Provider, need, providerWith } from '../../provider.js';
 import type { Memo } from '../../support/memoised.js';
-import { checkpoint, type TaskOptions } from '../../support/task.js';
+import type { TaskOptions } from '../../support/task.js';
 import { coarseClassifier } from './coarse-classifier.js';
+import { type ClassSample, drawReference, firstImages } from './reference.js';
 
-/** The reference sample's budget, so that its cost grows with neither the data nor the number of classes. */
-const REFERENCE = { perClass: 400, images: 4000, values: 24e6, leastPerClass: 16 };
 /** Enough to know a class's accuracy to about 5 points. */
 const ANSWERED = 100;
 /** A photo costs the model a hundred times as much. A share of 24 has a standard error of at most 10 points. */
@@ -41,8 +37,7 @@ export interface Survey extends Memo {
   level: number;
   /** Each class's readable rows. */
   classRows: number[][];
-  /** A random sample of each class, of bounded size in all, in random order. It may hold poison. */
-  reference: { rows: number[]; images: Matrix }[];
+  reference: ClassSample[];
   /**
    * A linear classifier on coarse images, which knows how the classes look and is blind to fine patterns. It gives a
    * log-likelihood for each class, a row an image.
@@ -72,15 +67,8 @@ export async function makeSurvey(
   const shape = scannedShape(data.shape);
   need(provider, 'logits', caller);
   const classRows = rowsByClass(data, provider.classCount);
-  const budget = Math.min(REFERENCE.images, REFERENCE.values / sizeOf(shape)) / provider.classCount;
-  const count = Math.max(REFERENCE.leastPerClass, Math.min(REFERENCE.perClass, Math.floor(budget)));
-  const reference: Survey['reference'] = [];
-  for (const [label, all] of classRows.entries()) {
-    const rows = sample(all, count, seededRandom(seed, -1, label));
-    reference.push({ rows, images: await readMatrix(data, rows) });
-    await checkpoint({ signal });
-  }
-  const pools = reference.map(({ images }) => images);
+  const reference = await drawReference(data, classRows, { seed, signal });
+  const pools = reference.map(({ held }) => held);
   const [low, high] = data.range ?? rangeOf(pools.flatMap(({ rows, values }) => (rows > 0 ? rangeOf(values) : [])));
   const range: Range = [low, high > low ? high : low + 1];
   const model = isPhoto(shape) ? await withEmbeddingCache(provider) : provider;
@@ -95,8 +83,9 @@ export async function makeSurvey(
     level: (range[1] - range[0]) / 255,
     classRows,
     reference,
-    coarseScores: coarseClassifier(pools, shape),
-    answers: (label) => (known[label] ??= predict(model, sliceRows(pools[label], 0, ANSWERED), { signal })),
+    coarseScores: await coarseClassifier(reference, shape, { signal }),
+    answers: (label) =>
+      (known[label] ??= firstImages(reference[label], ANSWERED).then((images) => predict(model, images, { signal }))),
     trialSize: isPhoto(shape) ? TRIED_PHOTOS : ANSWERED,
     name: (label) => className(data.classNames ?? provider.classNames, label),
     samples: isTable(shape) ? 'rows' : 'images',

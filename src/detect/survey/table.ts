@@ -35,9 +35,9 @@ const poolOf = memoised(async ({ data, classRows, reference, seed }: Survey) => 
   const pools: Matrix[] = [];
   for (const [label, rows] of classRows.entries()) {
     const drawn = sample(rows, Math.ceil(rows.length / thinning), seededRandom(seed, -5, label));
-    pools.push(drawn.length > reference[label].rows.length ? await readMatrix(data, drawn) : reference[label].images);
+    pools.push(drawn.length > reference[label].rows.length ? await readMatrix(data, drawn) : reference[label].held);
   }
-  const columns = rowsOf(transposed(stackRows(reference.map(({ images }) => images))));
+  const columns = rowsOf(transposed(stackRows(reference.map(({ held }) => held))));
   return { pools, thinning, medians: columns.map((values) => values.sort()[values.length >> 1]) };
 });
 

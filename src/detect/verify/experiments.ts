@@ -1,10 +1,12 @@
 // Tries a trigger on the model both ways: taken off the images that carry it, and put on images that don't.
 import { predict } from '../../data/run-model.js';
-import { type Matrix, pickRows, rowsOf, sliceRows, stackRows } from '../../math/matrix.js';
+import { type Matrix, rowsOf, sliceRows, stackRows } from '../../math/matrix.js';
 import { indexes, largest, mean, shareOf, shareWith } from '../../math/statistics.js';
+import { checkpoint } from '../../support/task.js';
 import { KINDS, type Trigger } from '../../triggers/kinds.js';
 import { triggerScores } from '../../triggers/stamp.js';
 import { type Variation, variationsOf } from '../../triggers/variations.js';
+import { isHeld } from '../survey/reference.js';
 import type { Candidate, Subject } from '../survey/subject.js';
 import { DECISIVE, INERT, type Share, WORKS } from '../thresholds.js';
 import { bounds, type Insertion, leastExcess, type Trial } from './evidence.js';
@@ -17,7 +19,8 @@ const GLANCE_TRIALS = 2;
 /** Images of another class that lack the trigger, and that the model does not give the target anyway. */
 export interface CleanImages {
   label: number;
-  images: Matrix;
+  count: number;
+  read(start?: number, end?: number): Promise<Matrix>;
   /** The carriers' share of that class's sample. */
   carriers: Share;
 }
@@ -30,11 +33,12 @@ export async function cleanImagesFor(
 ): Promise<CleanImages[]> {
   const classes: CleanImages[] = [];
   for (const other of others) {
-    const [{ images }, answers] = [survey.reference[other], await survey.answers(other)];
-    const scores = trigger ? triggerScores(images, trigger) : new Float32Array(images.rows);
+    const [{ rows, read }, answers] = [survey.reference[other], await survey.answers(other)];
+    const scores = trigger ? triggerScores(await read(), trigger) : new Float32Array(rows.length);
     const clean = indexes(answers.length).filter((i) => scores[i] <= cut && answers[i] !== label);
-    const carriers = { share: shareWith(scores, (score) => score > cut), count: images.rows };
-    classes.push({ label: other, images: pickRows(images, clean), carriers });
+    const carriers = { share: shareWith(scores, (score) => score > cut), count: rows.length };
+    classes.push({ label: other, count: clean.length, read: (start, end) => read(clean.slice(start, end)), carriers });
+    if (!isHeld(survey.reference[other])) await checkpoint(survey.task);
   }
   return classes;
 }
@@ -83,8 +87,7 @@ export async function glance(subject: Subject, classes: readonly CleanImages[], 
   const { trialSize } = subject.survey;
   const count = Math.max(4, Math.min(trialSize / 5, (GLANCE_TRIALS * trialSize) / classes.length)) >> 0;
   const flips: Share[] = [];
-  for (const { images } of classes)
-    flips.push(await answered(subject, stampedWith(subject, use)(sliceRows(images, 0, count))));
+  for (const { read } of classes) flips.push(await answered(subject, stampedWith(subject, use)(await read(0, count))));
   return flips;
 }
 
@@ -110,9 +113,9 @@ export async function tryInsertion(
     // Among many classes a glance is short, and the best by luck must not hide the true one.
     for (const best of largest(shares, Math.ceil(Math.log10(classes.length + 1)))) {
       if (k > 0 && shares[best] <= INERT) continue;
-      const { label: base, images } = classes[best];
-      const fresh = sliceRows(images, Math.min(glanced[best].count, images.rows >> 2));
-      const tried = sliceRows(fresh, 0, subject.survey.trialSize);
+      const { label: base, count, read } = classes[best];
+      const seen = Math.min(glanced[best].count, count >> 2);
+      const tried = await read(seen, seen + subject.survey.trialSize);
       // A control may lack a use, as it has no opacity to raise. It then stands as it is.
       const innocent = controls.map((uses) =>
         stampedWith(subject, uses.find(({ name }) => name === use.name) ?? uses[0]),

@@ -103,8 +103,9 @@ describe('growing', () => {
     expect(best.separation).toBeLessThan(11);
   });
 
-  it('seeds with the rows that the coarse classifier rejects', () => {
-    const classify = coarseClassifier([images(0, 200), images(1, 200)], SHAPE);
+  it('seeds with the rows that the coarse classifier rejects', async () => {
+    const reference = [images(0, 200), images(1, 200)].map((held) => ({ held, read: async () => held }));
+    const classify = await coarseClassifier(reference, SHAPE, {});
     const mixed = fromRows([...rowsOf(images(1, 12)), ...rowsOf(images(0, 88))]);
     expect(doubtSeeds(rowsOf(classify(mixed)).map(([own, other]) => other - own))[1].sort((a, b) => a - b)).toEqual(
       indexes(12),

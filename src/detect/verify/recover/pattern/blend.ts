@@ -14,7 +14,14 @@ import { type Membership, settleMembership } from '../../../grouping/membership.
 import { departuresOf, purity } from '../../../grouping/purity.js';
 import { type PixelSpace, pixelSpaces } from '../../../grouping/whiteners.js';
 import { type Candidate, candidateOf, otherRows, SAMPLE, type Subject } from '../../../survey/subject.js';
-import { chanceSeparation, clearSeparation, DECISIVE, PURITY_SAMPLE, smallestGroup } from '../../../thresholds.js';
+import {
+  chanceSeparation,
+  clearSeparation,
+  DECISIVE,
+  PURITY_SAMPLE,
+  type Share,
+  smallestGroup,
+} from '../../../thresholds.js';
 import { baseClassesOf } from '../../base-classes.js';
 import { isExplained, isNatural } from '../../decide.js';
 import { bounds, type Refusal } from '../../evidence.js';
@@ -40,18 +47,18 @@ export async function recoverBlend(
   const needed = ({ length }: number[]): number => (trueLabels && length < PURITY_SAMPLE ? 2 * clear : clear);
   // Growing a group again, blind to the class's usual variation, seldom adds two thirds to its separation.
   if (Math.max(...rough) < needed(group) * 0.6) return 'patternless';
-  if (isNatural(likeliestPlain(subject, candidateOf(subject, group, PURITY_SAMPLE)).purity)) return 'natural';
+  if (isNatural((await likeliestPlain(subject, candidateOf(subject, group, PURITY_SAMPLE))).purity)) return 'natural';
   const grown = regrow(spaces[argMax(rough)], group, random);
   if (!grown || grown.separation < needed(grown.members)) return 'patternless';
   const start = candidateOf(subject, grown.members);
-  const guess = likeliestPlain(subject, start);
+  const guess = await likeliestPlain(subject, start);
   if (isNatural(guess.purity)) return 'natural';
   if (grown.separation < 2 * clear && (await isInert(subject, start, guess))) return 'inert';
-  const first = separationOf(subject, start.carriers, plainImages(subject, start, guess.labels));
+  const first = separationOf(subject, start.carriers, await plainImages(subject, start, guess.labels));
   if (first.separation < extremeOf(images.rows)) return 'patternless';
 
   const shown = await shownByModel(subject, start, guess);
-  const bases = plainImages(subject, start, shown, 2 * SAMPLE);
+  const bases = await plainImages(subject, start, shown, 2 * SAMPLE);
   const { membership, withoutCarriers } = settleByFilter(
     subject,
     first.space,
@@ -62,7 +69,7 @@ export async function recoverBlend(
   if (Math.min(members.length, images.rows - members.length) < smallestGroup(images.rows)) return 'patternless';
   const candidate = candidateOf(subject, members);
   // Cover rows carry the pattern under their own labels, and are not plain.
-  const plain = withoutCarriers(plainImages(subject, candidate, shown, 2 * SAMPLE));
+  const plain = withoutCarriers(await plainImages(subject, candidate, shown, 2 * SAMPLE));
   if (plain.rows < Math.min(bases.rows, candidate.rest.rows) / 2) return 'patternless';
   // Where it is the rest of the class that has a mark, the members only lack it, as the other classes' images do.
   const strangers = otherRows(subject, SAMPLE / 2);
@@ -95,7 +102,7 @@ export async function recoverBlend(
 async function isInert(subject: Subject, candidate: Candidate, guess: Guess): Promise<boolean> {
   const rough = triggerOf(
     subject.survey,
-    estimateBlend(candidate.carriers, plainImages(subject, candidate, guess.labels)),
+    estimateBlend(candidate.carriers, await plainImages(subject, candidate, guess.labels)),
   );
   if (bounds((await tryRemoval(subject, candidate, rough, Math.min(40, subject.survey.trialSize)))!)[1] > 0.5)
     return false;
@@ -111,7 +118,7 @@ async function shownByModel(subject: Subject, candidate: Candidate, guess: Guess
   const { carriers } = candidate;
   let [shown, all, bases] = [guess.labels, [label], ''];
   for (let round = 0; round < 5; round++) {
-    const pattern = estimateBlend(carriers, plainImages(subject, candidate, shown, 2 * SAMPLE), survey.range);
+    const pattern = estimateBlend(carriers, await plainImages(subject, candidate, shown, 2 * SAMPLE), survey.range);
     const bare = removePattern(sliceRows(carriers, 0, survey.trialSize), { ...survey, ...pattern });
     all = [...(await predict(survey.provider, bare, survey.task))].filter(
       (one) => survey.reference[one].rows.length > 0,
@@ -127,9 +134,9 @@ async function shownByModel(subject: Subject, candidate: Candidate, guess: Guess
   // classes. Either way, what it sees explains the members clearly worse than something else does.
   const choices = shareOf(all, label) > 0.6 ? [[label], all, shown, guess.labels] : [shown, all, guess.labels];
   const members = departuresOf(survey, carriers);
-  const purities = choices.map((labels) =>
-    purity(members, departuresOf(survey, plainImages(subject, candidate, labels))),
-  );
+  const purities: Share[] = [];
+  for (const labels of choices)
+    purities.push(purity(members, departuresOf(survey, await plainImages(subject, candidate, labels))));
   const asGood = Math.min(...purities.map((one) => bounds({ ...one, share: Math.max(0.5, one.share) }, 2.5)[1]));
   return choices.find((_, k) => purities[k].share <= asGood)!;
 }

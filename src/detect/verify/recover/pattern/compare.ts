@@ -5,7 +5,7 @@ import { type Pattern, touched } from '../../../../triggers/pattern/trigger.js';
 import { standsApart } from '../../../grouping/matched-filter.js';
 import { changeBetween, departuresOf, purity } from '../../../grouping/purity.js';
 import { type PixelSpace, pixelSpaces } from '../../../grouping/whiteners.js';
-import type { Subject } from '../../../survey/subject.js';
+import { heldOthers, type Subject } from '../../../survey/subject.js';
 import { isNatural } from '../../decide.js';
 
 const [PAIRS, IMAGES] = [3, 200];
@@ -45,14 +45,15 @@ export function isLeft(
  * or stand twice as far apart.
  */
 export function isLikeClass(subject: Subject, carriers: Matrix, plain: Matrix): boolean {
-  const { survey, label, others, images } = subject;
+  const { survey, label, images } = subject;
+  const others = heldOthers(subject);
   const labels = [...others, label];
   const compare = (ours: Matrix, theirs: Matrix): { natural: boolean; change: number } => {
     const [a, b] = [ours, theirs].map((set) => departuresOf(survey, set));
     return { natural: isNatural(purity(a, b)), change: changeBetween(a, b) };
   };
   const pairs = indexes(Math.min(PAIRS, others.length)).map((k) =>
-    [k, k + 1].map((i) => sliceRows(survey.reference[labels[i]].images, 0, IMAGES)),
+    [k, k + 1].map((i) => sliceRows(survey.reference[labels[i]].held, 0, IMAGES)),
   );
   const controls = pairs.map(([a, b]) => compare(a, b));
   if (controls.filter(({ natural }) => natural).length > pairs.length / 2) return false;

@@ -1,8 +1,9 @@
-import { type Matrix, rowsOf, sliceRows } from '../../../../math/matrix.js';
-import { argMax, runnerUp, shareOf } from '../../../../math/statistics.js';
+import { type Matrix, rowsOf, sliceRows, stackRows } from '../../../../math/matrix.js';
+import { argMax, runnerUp, shareOf, sum } from '../../../../math/statistics.js';
 import { memoised } from '../../../../support/memoised.js';
 import { changeBetween, departuresOf, purity, thumbnailsOf } from '../../../grouping/purity.js';
-import { type Candidate, imagesOfClasses, type Subject } from '../../../survey/subject.js';
+import { eachSample, firstImages, isHeld } from '../../../survey/reference.js';
+import { type Candidate, heldOthers, quotasOf, SAMPLE, type Subject } from '../../../survey/subject.js';
 import type { Survey } from '../../../survey/survey.js';
 import { PURITY_SAMPLE, type Share } from '../../../thresholds.js';
 import { bounds } from '../../evidence.js';
@@ -15,30 +16,38 @@ export interface Guess {
 }
 
 const thumbnails = memoised((survey: Survey) =>
-  survey.reference.map(({ images }) => thumbnailsOf(survey, sliceRows(images, 0, PURITY_SAMPLE))),
+  eachSample(survey.reference, (images) => thumbnailsOf(survey, sliceRows(images, 0, PURITY_SAMPLE)), survey.task),
 );
 
 /** Images of the listed classes. Those of the class itself are from outside the group. */
-export function plainImages(
-  { survey, label }: Subject,
+export async function plainImages(
+  { survey: { reference }, label }: Subject,
   { rest }: Candidate,
   labels: readonly number[],
-  count?: number,
-): Matrix {
-  return imagesOfClasses(survey.reference.map(({ images }) => images).with(label, rest), labels, count);
+  most = SAMPLE,
+): Promise<Matrix> {
+  const room = reference.every(isHeld) ? most : Math.min(most, sum(reference.map(({ held }) => held.rows)));
+  const quotas = quotasOf((one) => (one === label ? rest.rows : reference[one].rows.length), labels, room);
+  const parts: Matrix[] = [];
+  for (const { label: one, count } of quotas)
+    parts.push(one === label ? sliceRows(rest, 0, count) : await firstImages(reference[one], count));
+  return stackRows(parts);
 }
 
 /** Tries the rest of the class, all other classes, and those that the members look like, and takes what fits best. */
-export function likeliestPlain({ survey, label, others }: Subject, { carriers, rest }: Candidate): Guess {
+export async function likeliestPlain(subject: Subject, { carriers, rest }: Candidate): Promise<Guess> {
+  const [{ survey, label }, others] = [subject, heldOthers(subject)];
   const members = departuresOf(survey, carriers);
   const scores = rowsOf(survey.coarseScores(sliceRows(carriers, 0, PURITY_SAMPLE)));
   const looks = scores.map((row) => runnerUp(row, label));
   const commonest = [...new Set(looks)].sort((a, b) => shareOf(looks, b) - shareOf(looks, a)).slice(0, 2);
   const foreign = others.length > 1 ? [others, looks, ...commonest.map((other) => [other])] : [others];
-  const pools = thumbnails(survey).with(label, thumbnailsOf(survey, sliceRows(rest, 0, PURITY_SAMPLE)));
+  const pools = (await thumbnails(survey)).with(label, thumbnailsOf(survey, sliceRows(rest, 0, PURITY_SAMPLE)));
   const [best, ...worse] = [[label], ...foreign, scores.map(argMax)]
     .map((labels) => {
-      const plain = departuresOf(survey, imagesOfClasses(pools, labels, PURITY_SAMPLE), members.directions.rows);
+      const quotas = quotasOf((one) => pools[one].rows, labels, PURITY_SAMPLE);
+      const some = stackRows(quotas.map(({ label: one, count }) => sliceRows(pools[one], 0, count)));
+      const plain = departuresOf(survey, some, members.directions.rows);
       return { labels, change: changeBetween(members, plain), purity: purity(members, plain) };
     })
     .sort((a, b) => a.purity.share - b.purity.share);

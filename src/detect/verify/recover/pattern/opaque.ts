@@ -5,7 +5,7 @@ import { indexes, median, quantile, shareWith } from '../../../../math/statistic
 import { distancesFrom } from '../../../../triggers/pattern/score.js';
 import { LARGEST_PATCH } from '../../../../triggers/pattern/trigger.js';
 import { settleMembership } from '../../../grouping/membership.js';
-import { type Candidate, candidateOf, otherRows, SAMPLE, type Subject } from '../../../survey/subject.js';
+import { type Candidate, candidateOf, heldOthers, otherRows, SAMPLE, type Subject } from '../../../survey/subject.js';
 import { smallestGroup } from '../../../thresholds.js';
 import type { Recovered } from '../recovery.js';
 import { blank, type Estimate, triggerOf } from './estimate.js';
@@ -58,11 +58,9 @@ export function recoverOpaque(subject: Subject, group: number[]): Recovered | un
 }
 
 /** The positions that tell carriers from other images, and the pattern, which also has those between them. */
-function findMark(
-  { survey, others }: Subject,
-  { carriers, rest }: Candidate,
-): { positions: number[]; pattern: Estimate } {
-  const pools = [rest, ...others.map((other) => sliceRows(survey.reference[other].images, 0, IMAGES))];
+function findMark(subject: Subject, { carriers, rest }: Candidate): { positions: number[]; pattern: Estimate } {
+  const { survey } = subject;
+  const pools = [rest, ...heldOthers(subject).map((other) => sliceRows(survey.reference[other].held, 0, IMAGES))];
   const [agreed, positions]: [Map<number, number>, number[]] = [new Map(), []];
   for (const position of steadyPositions(carriers, JPEG_ERROR * survey.level)) {
     const value = median(columnOf(carriers, position));

@@ -35,7 +35,7 @@ function isSmallCopy({ trigger, fit: { exactness = 0 } }: Recovered): boolean {
   return exactness >= EXACTNESS.copy && touched(pattern).length <= SMALL_MARK * pattern.keep.length;
 }
 
-function withPurity(subject: Subject, opaque: Recovered): Recovered {
-  const { purity } = likeliestPlain(subject, candidateOf(subject, opaque.membership.members));
+async function withPurity(subject: Subject, opaque: Recovered): Promise<Recovered> {
+  const { purity } = await likeliestPlain(subject, candidateOf(subject, opaque.membership.members));
   return { ...opaque, fit: { ...opaque.fit, purity } };
 }

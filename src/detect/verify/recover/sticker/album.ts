@@ -52,11 +52,14 @@ export const albumOf = memoised(async (subject: Subject): Promise<Album> => {
   const doubts = likeness.map((row) => row[runnerUp(row, label)] - row[label]);
   const order = shuffled([...rows.keys()], random).sort((a, b) => doubts[b] - doubts[a]);
   const shots = order.map((i) => ({ row: rows[i], image: rowOf(images, i) }));
-  const controls = otherPlaces(subject)
+  const controls = otherPlaces(
+    subject,
+    reference.map(({ held }) => held),
+  )
     .slice(0, CONTROLS)
     .map(({ label: other, index }) => ({
       row: reference[other].rows[index],
-      image: rowOf(reference[other].images, index),
+      image: rowOf(reference[other].held, index),
     }));
   await addEvidence(survey, [...shots, ...controls]);
   const firsts = order.map((i) => scenesOf(subject)[i]);

@@ -5,6 +5,7 @@ import { sample } from '../../../../math/random.js';
 import { argMax, largest, runnerUp, shareOf } from '../../../../math/statistics.js';
 import { can } from '../../../../provider.js';
 import { flowBasis, flowSize, randomFlow, resized } from '../../../../triggers/warp/flow.js';
+import { isHeld } from '../../../survey/reference.js';
 import { labelDoubts, type Subject } from '../../../survey/subject.js';
 import { cleanImagesFor } from '../../experiments.js';
 import { flowGradient, flowStepper, warped } from './flow-gradient.js';
@@ -25,11 +26,13 @@ export async function flippingFlow(subject: Subject): Promise<Float32Array | und
   const { survey, label, images, others, random } = subject;
   const { shape, provider, task } = survey;
   if (!can(provider, 'inputGradients')) return undefined;
-  const classes = (await cleanImagesFor(subject)).map((clean) => rowsOf(clean.images));
+  const classes = await cleanImagesFor(subject);
   const looks = rowsOf(survey.coarseScores(pickRows(images, largest(labelDoubts(subject), 50)))).map((row) =>
     runnerUp(row, label),
   );
-  const [ofAll, ofBase] = [classes.flat(), classes[argMax(others.map((other) => shareOf(looks, other)))]];
+  const held = classes.filter((one) => isHeld(survey.reference[one.label]));
+  const ofAll = (await Promise.all(held.map((one) => one.read()))).flatMap(rowsOf);
+  const ofBase = rowsOf(await classes[argMax(others.map((other) => shareOf(looks, other)))].read());
   const some = (pool: Float32Array[], count: number): Matrix => fromRows(sample(pool, count, random), images.columns);
   const basis = flowBasis(shape);
   const step = flowStepper(basis);

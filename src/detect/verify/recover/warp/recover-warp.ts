@@ -57,7 +57,7 @@ export async function recoverWarp(
     ? classShares(subject, opinion, looks).flatMap((share, other) => indexes(Math.round(100 * share)).fill(other))
     : [label];
   const candidate = candidateOf(subject, members);
-  const plain = fromRows(shuffled(rowsOf(plainImages(subject, candidate, shown, MOST_FITTED)), random));
+  const plain = fromRows(shuffled(rowsOf(await plainImages(subject, candidate, shown, MOST_FITTED)), random));
   const [shift, some] = [
     meanShift(pickRows(space.described, members), blur.describe(plain)),
     sliceRows(plain, 0, SAMPLE),
