@@ -1,6 +1,7 @@
 import { stripVTControlCharacters } from 'node:util';
 import cliProgress from 'cli-progress';
 import type { Progress } from '../support/task.js';
+import { type TimeLeft, timeLeft } from './time-left.js';
 
 export interface Streams {
   stdout: NodeJS.WritableStream;
@@ -25,7 +26,7 @@ function harmless(text: string): string {
 }
 
 export function createTerminal({ stdout, stderr }: Streams): Terminal {
-  let shown: { stage: string; bar: cliProgress.SingleBar } | undefined;
+  let shown: { stage: string; bar: cliProgress.SingleBar; timeLeft: TimeLeft } | undefined;
 
   function clearProgress(): void {
     shown?.bar.stop();
@@ -38,14 +39,20 @@ export function createTerminal({ stdout, stderr }: Streams): Terminal {
       clearProgress();
       // By default the bar turns off the terminal's line wrapping, which Ctrl-C would leave off.
       const bar = new cliProgress.SingleBar(
-        { stream: stderr, format: '{bar} {percentage}% {stage}', barsize: 24, clearOnComplete: true, linewrap: true },
+        {
+          stream: stderr,
+          format: '{bar} {percentage}% {stage}{left}',
+          barsize: 24,
+          clearOnComplete: true,
+          linewrap: true,
+        },
         cliProgress.Presets.shades_classic,
       );
-      bar.start(total, done, { stage: harmless(stage) });
-      shown = { stage, bar };
+      bar.start(total, done, { stage: harmless(stage), left: '' });
+      shown = { stage, bar, timeLeft: timeLeft() };
     }
     shown.bar.setTotal(total);
-    shown.bar.update(done);
+    shown.bar.update(done, { left: shown.timeLeft(done, total, performance.now()) });
   }
 
   function write(stream: NodeJS.WritableStream, text: string): void {

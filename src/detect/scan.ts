@@ -2,7 +2,7 @@ import type { Dataset } from '../data/dataset.js';
 import { type Classifier, type GradientProvider, need, type Provider } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
 import { refuseOptions } from '../support/refuse-options.js';
-import { checkpoint, type TaskOptions } from '../support/task.js';
+import { checkpoint, type Progress, type TaskOptions } from '../support/task.js';
 import type { Findings } from './findings.js';
 import { type BaselineOption, comparer } from './gate/compare.js';
 import { paperScan } from './paper/paper-scan.js';
@@ -54,12 +54,15 @@ export async function scan(provider: Provider, data: Dataset, options: ScanOptio
   const compare = comparer(survey, plan.start, options.baseline);
   const run = runnerFor(survey, options);
   const results: ScanResult[] = [];
-  const progress = (): Promise<void> =>
-    checkpoint(options, { stage: 'Examining the classes', done: results.length, total: plan.jobs.length });
+  const progress = (share = 0): Progress => ({
+    stage: 'Examining the classes',
+    done: results.length + share,
+    total: plan.jobs.length,
+  });
   for (const job of plan.jobs) {
-    await progress();
-    results.push(await run(job));
+    await checkpoint(options, progress());
+    results.push(await run(job, (share) => options.onProgress?.(progress(share))));
   }
-  if (results.length > 0) await progress();
+  if (results.length > 0) await checkpoint(options, progress());
   return compare(await mergeResults(data, plan, results));
 }

@@ -2,6 +2,7 @@
 export interface Progress {
   /** What is being done, in words for a person. The wording may change between versions. */
   stage: string;
+  /** It may have a fraction, where a class is partly examined. */
   done: number;
   total: number;
 }

@@ -29,6 +29,16 @@ describe('scan finds', () => {
     expect(JSON.parse(JSON.stringify(findings))).toEqual(findings);
   });
 
+  it('a patch, while its progress moves within each class and never back', async () => {
+    const { provider, data } = world([attack], { perClass: 150 });
+    const steps = [];
+    await scan(provider, data, { onProgress: ({ stage, done }) => stage.startsWith('Examining') && steps.push(done) });
+    expect(steps).toEqual(steps.toSorted((a, b) => a - b));
+    expect([steps[0], steps.at(-1)]).toEqual([0, 4]);
+    for (const label of indexes(4))
+      expect(steps.filter((done) => Math.floor(done) === label).length).toBeGreaterThan(4);
+  });
+
   it('two backdoors on one class, each with its own rows', async () => {
     const { provider, data, planted } = world([
       { ...attack, count: 90 },

@@ -13,7 +13,7 @@ import { neighbourLags, type Predictor, residuals } from '../../triggers/pattern
 import { bandSums, predictorByPosition, stationaryPredictor, sumsWithout } from './predictor.js';
 
 /** Larger images are shrunk to this side or less for grouping. Triggers are still recovered and tried at full size. */
-const LARGEST_SIDE = 64;
+export const LARGEST_SIDE = 64;
 /** Grey levels of noise that every value is taken to have, so that a constant background isn't divided by 0. */
 const NOISE = 2;
 /** How many images of other classes show the directions in which images usually vary. */

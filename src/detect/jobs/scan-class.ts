@@ -13,6 +13,7 @@ import { FEWEST_COPIES, smallestGroup } from '../thresholds.js';
 import { CERTAIN, certaintyOf, decide } from '../verify/decide.js';
 import { type Verified, verify, withCompanions } from '../verify/verify.js';
 import { writeUp } from '../verify/write-up.js';
+import { ClassProgress, type OnShare } from './class-progress.js';
 import { type Case, recordOf } from './record.js';
 import type { ClassFindings } from './scan-result.js';
 import { rowsOfJob, type ScanJob } from './split-scan.js';
@@ -29,12 +30,22 @@ interface Pass {
  * Examines one class: detectors propose groups, `verify` tries each, and `decide` says what it is. One backdoor can hide
  * another, or cast doubt on clean rows, so after a proof the class is searched again without its rows.
  */
-export async function scanClass(survey: Survey, job: ScanJob, extra: readonly Detector[]): Promise<ClassFindings> {
+export async function scanClass(
+  survey: Survey,
+  job: ScanJob,
+  extra: readonly Detector[],
+  onShare?: OnShare,
+): Promise<ClassFindings> {
   const random = seededRandom(survey.seed, job.label, job.part);
   const proven: Case[] = [];
+  const progress = new ClassProgress(onShare);
   for (let rows = rowsOfJob(survey.classRows[job.label], job); ;) {
-    const subject = await subjectOf(survey, job.label, rows, random);
-    const { cases, doubts, notes, examined } = await searchOnce(subject, [...builtInDetectors(subject), ...extra]);
+    const subject = { ...(await subjectOf(survey, job.label, rows, random)), onPass: progress.proposing };
+    const { cases, doubts, notes, examined } = await searchOnce(
+      subject,
+      [...builtInDetectors(subject), ...extra],
+      progress,
+    );
     const flagged = new Set(provenRows(cases));
     proven.push(...cases.filter(isProven));
     rows = rows.filter((row) => !flagged.has(row));
@@ -46,12 +57,13 @@ export async function scanClass(survey: Survey, job: ScanJob, extra: readonly De
   }
 }
 
-async function searchOnce(subject: Subject, detectors: readonly Detector[]): Promise<Pass> {
+async function searchOnce(subject: Subject, detectors: readonly Detector[], progress: ClassProgress): Promise<Pass> {
   const { survey, label, rows } = subject;
   const running = detectors.filter((detector) => handles(detector, survey.shape));
   const pass: Pass = { cases: [], doubts: [], notes: [], examined: running.flatMap(({ finds }) => finds ?? []) };
   const tried: number[][] = [];
-  for (const detector of running) {
+  for (const [index, detector] of running.entries()) {
+    progress.startDetector(index, running.length);
     // The signature of `scan` has matched each detector with what it needs of the provider.
     const detection = await detector(survey.provider as Parameters<Detector>[0], survey.data, label, {
       seed: survey.seed,
@@ -61,6 +73,7 @@ async function searchOnce(subject: Subject, detectors: readonly Detector[]): Pro
     pass.doubts.push(...(detection.doubts ?? []));
     pass.notes.push(...(detection.notes ?? []));
     for (const [k, group] of groupsOf(subject, detection).entries()) {
+      progress.verifying(k / detection.groups.length);
       const start = detection.triggers?.[k];
       const isNew = start !== undefined || !tried.some((earlier) => areAlike(group, earlier, 0.7));
       const known = provenRows(pass.cases);

@@ -5,6 +5,7 @@ import { describeInputs } from '../describe-inputs.js';
 import { type Detector, handles, type InputKind } from '../detector.js';
 import { addGuards } from '../guard/add-guards.js';
 import { makeSurvey, type Survey } from '../survey/survey.js';
+import type { OnShare } from './class-progress.js';
 import { scanClass } from './scan-class.js';
 import type { ScanResult } from './scan-result.js';
 import { type Origin, originMismatch, originOf, rowsOfJob, type ScanJob } from './split-scan.js';
@@ -56,7 +57,7 @@ export function scanRunner<P extends Classifier>(
 export function runnerFor<P extends Classifier>(
   whole: Survey,
   { detectors = [], leaveOut = [] }: RunnerOptions<P>,
-): (job: ScanJob) => Promise<ScanResult> {
+): (job: ScanJob, onShare?: OnShare) => Promise<ScanResult> {
   const unknown = leaveOut.find((name) => SEARCHES.every(({ needs }) => needs !== name));
   if (unknown !== undefined)
     throw new CounterpoisonError(`leaveOut got ${unknown}. Only 'activations' and 'inputGradients' can be left out.`);
@@ -72,8 +73,8 @@ export function runnerFor<P extends Classifier>(
   const extra = detectors.map((detector): Detector =>
     Object.assign((...[, ...rest]: Parameters<Detector>) => detector(whole.fullProvider as P, ...rest), detector),
   );
-  return async (job) => {
-    const found = await scanClass(survey, job, extra);
+  return async (job, onShare) => {
+    const found = await scanClass(survey, job, extra, onShare);
     const guarded = await addGuards(survey, rowsOfJob(survey.classRows[job.label], job), found);
     return { formatVersion: 2, job, ...found, ...guarded, doubts: [...found.doubts, ...doubts] };
   };

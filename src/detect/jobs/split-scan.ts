@@ -18,6 +18,11 @@ import { makeSurvey, type Survey } from '../survey/survey.js';
 /** A job holds this many values at most (200 MB, and twice that again whitened), but never under 1,000 images. */
 const JOB = { values: 5e7, leastRows: 1000 };
 
+/** How many jobs a class of so many rows is cut into. */
+export function partsOfClass(rowCount: number, sampleSize: number): number {
+  return Math.ceil(rowCount / Math.max(JOB.leastRows, JOB.values / sampleSize));
+}
+
 /** One class to examine or, of a class too large for memory, one random part. Plain data. */
 export interface ScanJob {
   formatVersion: 1;
@@ -82,10 +87,9 @@ export async function surveyAndSplit(
     indexes(classRows.length).filter((label) => classRows[label].length >= least && classRows[label].length <= most);
   const [empty, small, alone] = [sized(0, 0), sized(1, SMALLEST_CLASS - 1), sized(1, Infinity).length < 2];
   const examined = misfit || alone ? [] : sized(SMALLEST_CLASS, Infinity);
-  const capacity = Math.max(JOB.leastRows, JOB.values / sizeOf(shape));
   const { fingerprints, version } = inputs;
   const jobs = examined.flatMap((label) => {
-    const parts = Math.ceil(classRows[label].length / capacity);
+    const parts = partsOfClass(classRows[label].length, sizeOf(shape));
     return indexes(parts).map((part): ScanJob => ({
       formatVersion: 1,
       seed,

@@ -36,6 +36,8 @@ export interface Description {
 
 /** How many images a classifier is fitted to: about five for each value of a description. */
 const EXAMPLES = 1500;
+/** How many images are described between two reports of progress. */
+const STEP = 64;
 
 export function description(describe: (survey: Survey, images: Matrix) => Promise<Matrix> | Matrix): Description {
   const fitted = memoised(async (survey: Survey) => {
@@ -58,13 +60,14 @@ export function description(describe: (survey: Survey, images: Matrix) => Promis
     ofReference,
     whitened: whitenedFrom(ofReference),
     // A small class lies in the reference whole, and is not described twice.
-    ofSubject: memoised(async ({ survey, label, rows, images }: Subject) => {
+    ofSubject: memoised(async ({ survey, label, rows, images, onPass }: Subject) => {
       const known = rowsOf((await fitted(survey)).pools[label]);
       const byRow = new Map(survey.reference[label].rows.map((row, i) => [row, known[i]]));
       const missing = indexes(rows.length).filter((i) => !byRow.has(rows[i]));
-      for (let start = 0; start < missing.length; start += 256) {
-        const some = missing.slice(start, start + 256);
+      for (let start = 0; start < missing.length; start += STEP) {
+        const some = missing.slice(start, start + STEP);
         rowsOf(await ofImages(survey, pickRows(images, some))).forEach((row, k) => byRow.set(rows[some[k]], row));
+        onPass?.((start + some.length) / missing.length);
       }
       return fromRows(rows.map((row) => byRow.get(row)!));
     }),

@@ -17,6 +17,8 @@ export interface Subject extends Memo {
   /** The other classes that have rows. */
   others: number[];
   random: Random;
+  /** Tells what share of a pass over the rows is done. */
+  onPass?(share: number): void;
 }
 
 /** A group, with random samples of its images and of the rest of the class. */

@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { checkFit } from '../../data/check-fit.js';
 import { Checksum, fingerprintModel } from '../../data/fingerprint.js';
 import type { Findings } from '../../detect/findings.js';
 import { type BaselineOption, comparer } from '../../detect/gate/compare.js';
@@ -10,9 +11,10 @@ import { makeSurvey } from '../../detect/survey/survey.js';
 import type { TaskOptions } from '../../support/task.js';
 import { pathsText } from '../datasets/options.js';
 import { type InputFiles, type Inputs, openInputs } from '../open-inputs.js';
-import { defaultWorkers } from './default-workers.js';
+import { defaultWorkers, workingBytes } from './default-workers.js';
 import { changedDuringScan, rowChecksums, sameRows } from './same-rows.js';
 import { shareJobs } from './share-jobs.js';
+import type { Run } from './take-jobs.js';
 
 export interface WorkerSetup {
   files: InputFiles;
@@ -39,7 +41,7 @@ export async function workerSetup(inputs: Inputs, seed?: number): Promise<Worker
 }
 
 /** Opens the files again, and gives a function that runs jobs. Both throw where the files are not those of the setup. */
-export async function prepareWorker(setup: WorkerSetup): Promise<(job: ScanJob) => Promise<ScanResult>> {
+export async function prepareWorker(setup: WorkerSetup): Promise<Run<ScanJob, ScanResult>> {
   const inputs = await openInputs(setup.files);
   const outline = await outlineOf(inputs);
   for (const part of ['model', 'data'] as const)
@@ -54,7 +56,10 @@ export async function scanInPool(
   options: TaskOptions & BaselineOption & { workers?: number },
 ): Promise<Findings> {
   const { provider, backend } = inputs;
-  const { workers = defaultWorkers(backend), seed } = options;
+  const { seed } = options;
+  checkFit(provider, inputs.data, 'scan');
+  const workers =
+    options.workers ?? defaultWorkers({ gpu: backend.gpu, bytes: workingBytes(inputs.data, provider.classCount) });
   // The build puts this file beside every other. It is missing in the source, and may be in a user's bundle.
   const script = new URL('./scan-worker.js', import.meta.url);
   const threads = existsSync(script) ? Math.min(workers, provider.classCount) : 1;

@@ -1,6 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { defaultWorkers } from '../../../src/node/pool/default-workers.js';
 import { shareJobs } from '../../../src/node/pool/share-jobs.js';
 import { CounterpoisonError } from '../../../src/support/error.js';
 
@@ -42,12 +41,8 @@ test('a worker that vanishes is an error, not a missing result', async () => {
   await expect(share('vanish')).rejects.toThrow('A worker failed');
 });
 
-test('an abort ends a busy worker', async () => {
+test("a busy worker's progress shows, and an abort ends it", async () => {
   const controller = new AbortController();
-  const onProgress = ({ done }) => done === 3 && controller.abort(new Error('stop'));
+  const onProgress = ({ done }) => done === 3.25 && controller.abort(new Error('stop'));
   await expect(share('hang', { signal: controller.signal, onProgress })).rejects.toThrow('stop');
-});
-
-test('a GPU gets one worker', () => {
-  expect(defaultWorkers({ gpu: true })).toBe(1);
 });

@@ -4,7 +4,7 @@ import { workerData } from 'piscina';
 import { register } from 'tsx/esm/api';
 
 register();
-const { jobTaker } = await import('../../../src/node/pool/share-jobs.ts');
+const { jobTaker } = await import('../../../src/node/pool/take-jobs.ts');
 const { CounterpoisonError } = await import('../../../src/support/error.ts');
 
 const { fault, taken } = workerData;
@@ -13,7 +13,8 @@ const never = () => new Promise(() => setInterval(() => {}, 1000));
 async function prepare() {
   if (fault === 'slow start') Atomics.store(taken, 0, 1);
   if (fault === 'slow start') await never();
-  return async (job) => {
+  return async (job, onShare) => {
+    if (fault === 'hang') onShare(0.25);
     Atomics.store(taken, 0, 1);
     if (fault === 'refuse') throw new CounterpoisonError('row 3 is bad');
     if (fault === 'vanish') process.exit(0);
