@@ -9,7 +9,12 @@ const library = {
 };
 
 export default defineConfig({
-  entry: { ...library, cli: 'src/cli/main.ts', 'scan-worker': 'src/node/pool/scan-worker.ts' },
+  entry: {
+    ...library,
+    cli: 'src/cli/main.ts',
+    'scan-worker': 'src/node/pool/scan-worker.ts',
+    'model-worker': 'src/node/pool/model-worker.ts',
+  },
   format: ['esm', 'cjs'],
   dts: { entry: library },
   // Shared chunks give every entry point the same error class.

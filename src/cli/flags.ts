@@ -152,7 +152,7 @@ const modelOptions = (): Option[] => [
     value.pageFile,
   ),
   backend(),
-  new Option('--workers <n>', 'classes scanned at once (default: all cores; 1 on a GPU)').argParser(
+  new Option('--workers <n>', 'threads (default: all cores, as far as memory goes; 1 on a GPU)').argParser(
     value.wholeNumber(1),
   ),
   ...commonOptions(),

@@ -8,9 +8,12 @@ import { type Dataset, readMatrix, sizeOf } from './dataset.js';
 /** Samples in memory, or rows of a data set that are read a batch at a time. */
 export type Samples = Matrix | { data: Dataset; rows: readonly number[] };
 
-/** How many samples of a size go to the model at once: about 200,000 values, which keeps a network's work in cache. */
+/**
+ * How many samples of a size go to the model at once: about 200,000 values, which keeps a network's work in cache.
+ * Eight photos are more, but give as many threads one each.
+ */
 export function batchSizeFor(sampleSize: number): number {
-  return Math.max(2, Math.min(128, Math.floor(196_608 / sampleSize)));
+  return Math.max(8, Math.min(128, Math.floor(196_608 / sampleSize)));
 }
 
 /**

@@ -5,6 +5,7 @@ export { loadProvider, type LoadedProvider, type LoadProviderOptions } from './l
 export { saveModel } from './save-model.js';
 export type { InputFiles } from './open-inputs.js';
 export { scanFiles, type ScanFilesOptions } from './pool/scan-files.js';
+export { modelPool, type ModelPoolOptions } from './pool/model-pool.js';
 export { mendFiles, type MendOptions } from './mend/mend-files.js';
 export type { Mended } from './mend/mender.js';
 export { readReview } from './read-review.js';

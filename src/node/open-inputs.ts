@@ -10,6 +10,7 @@ import { type TfjsProvider, tfjsProvider } from '../tfjs/tfjs-provider.js';
 import { type Backend, type BackendOptions, useBackend } from './backend.js';
 import { type DataPaths, loadDataset, type LoadedDataset } from './datasets/load-dataset.js';
 import { type LoadedModel, loadModel } from './load-model.js';
+import { type ModelPoolOptions, ThreadPool } from './pool/model-pool.js';
 
 /** A model and its training data as plain data, from which another thread or machine can open the same. Any part of the reading that it leaves out is chosen by the model's fit. */
 export interface InputFiles extends BackendOptions, Partial<Reading> {
@@ -36,6 +37,8 @@ export interface Inputs
   provider: TfjsProvider;
   data: LoadedDataset;
   backend: Backend;
+  /** The provider's threads. */
+  pool: ThreadPool;
   /** The description with every choice made. */
   settled: InputFiles;
   /** Every file that the model was read from. */
@@ -56,8 +59,12 @@ export function settleShape(model: TfjsModel, file: string, given: InputFiles['s
  * Starts a backend, and opens a model and its data under the reading that the model fits best. The model is the
  * caller's to dispose.
  */
-export async function openInputs(files: InputFiles, options: TaskOptions & { start?: Start } = {}): Promise<Inputs> {
-  const { start, ...task } = options;
+export async function openInputs(
+  files: InputFiles,
+  options: TaskOptions & ModelPoolOptions & { start?: Start } = {},
+): Promise<Inputs> {
+  const { start, workers, ...task } = options;
+  const pool = new ThreadPool(workers);
   const backend = await useBackend(files);
   const { model, metadata, classNames, files: modelFiles } = await loadModel(files.model, { head: files.head });
   try {
@@ -68,7 +75,14 @@ export async function openInputs(files: InputFiles, options: TaskOptions & { sta
     const likely = { ...likelyReading(metadata), ...readingIn(start ?? {}) };
     const loading = { ...task, ...readingIn(files), shape, classes, classCount, likely, source, unreadable };
     const loaded = await loadDataset(files.data, loading);
-    const choice = await chooseReading(model, loaded, { ...task, preprocess, classNames: classes, metadata, start });
+    const choice = await chooseReading(model, loaded, {
+      ...task,
+      preprocess,
+      classNames: classes,
+      metadata,
+      pool,
+      start,
+    });
     const { provider, data, reading, chosen, accuracy } = choice;
     const settled: InputFiles = {
       ...files,
@@ -79,7 +93,7 @@ export async function openInputs(files: InputFiles, options: TaskOptions & { sta
       shape: data.shape,
       unreadable: data.unreadable,
     };
-    return { model, metadata, modelFiles, provider, data, backend, settled, chosen, accuracy };
+    return { model, metadata, modelFiles, provider, data, backend, pool, settled, chosen, accuracy };
   } catch (error) {
     model.dispose();
     throw error;

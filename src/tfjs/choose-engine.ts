@@ -6,8 +6,12 @@ import { checkPrecision } from './check-precision.js';
 import type { Engine, ForwardEngine, Trainer, TrainerOptions } from './engine.js';
 import { nodesBetween } from '../graph/graph.js';
 import { isOpaque, type Network, type Node } from './network/network.js';
+import { kernelSize, multiplicationsOf } from './network/work.js';
 import { hasOperator } from './onnxruntime/export-network.js';
 import { type OnnxRuntime, runtimeEngine } from './onnxruntime/runtime-engine.js';
+import type { ModelPool } from './sharing/parts.js';
+import { isPortable } from './sharing/portable-network.js';
+import { sharedEngine } from './sharing/shared-engine.js';
 import { hasKernel } from './simd/program.js';
 import { simdEngine } from './simd/simd-engine.js';
 import { simdTrainer } from './simd/simd-trainer.js';
@@ -28,17 +32,6 @@ const FEWEST_MULTIPLICATIONS = 2 ** 18;
 
 /** An ONNX model in one piece holds 2 GB, and is copied a few times on its way. */
 const MOST_EXPORTED = 2 ** 27;
-
-function kernelSize(node: Node): number {
-  if (!('kernel' in node)) return 0;
-  const taps = node.kind === 'dense' ? 1 : sizeOf(node.window.size);
-  const groups = node.kind === 'conv' ? (node.groups ?? 1) : 1;
-  return taps * node.shape.at(-1)! * (node.kind === 'depthwise' ? 1 : node.inputs[0].shape.at(-1)! / groups);
-}
-
-function multiplicationsOf(nodes: Node[]): number {
-  return sum(nodes.map((node) => kernelSize(node) * sizeOf(node.shape.slice(0, -1))));
-}
 
 /** Whether our own kernels can compute a network, and do it faster than the active backend. */
 export function takesFastPath({ input, output }: Network): boolean {
@@ -91,10 +84,13 @@ export function engineFor(
   also: readonly Node[],
   weights: () => tf.Tensor[],
   fastPath: boolean,
+  pool?: ModelPool,
 ): () => Promise<Engine> {
-  return kept(weights, async () =>
-    fastPath && takesFastPath(network) ? simdEngine(network, also) : tensorEngine(network),
-  );
+  return kept(weights, async () => {
+    if (!fastPath || !takesFastPath(network)) return tensorEngine(network);
+    const engine = await simdEngine(network, also);
+    return pool && isPortable(network) ? sharedEngine(engine, network, also, pool) : engine;
+  });
 }
 
 /** The engine for forward passes: onnxruntime where it takes the network, and else `engine`. */
@@ -108,7 +104,12 @@ export function forwardEngineFor(
   return () => own() ?? engine();
 }
 
-export async function trainerFor(network: Network, options: TrainerOptions, fastPath: boolean): Promise<Trainer> {
+export async function trainerFor(
+  network: Network,
+  options: TrainerOptions,
+  fastPath: boolean,
+  pool?: ModelPool,
+): Promise<Trainer> {
   checkPrecision();
-  return fastPath && takesFastPath(network) ? simdTrainer(network, options) : tensorTrainer(network, options);
+  return fastPath && takesFastPath(network) ? simdTrainer(network, options, pool) : tensorTrainer(network, options);
 }

@@ -5,6 +5,7 @@ import { brightening, checkPixels, openChoices, reread, sourceOf } from '../data
 import type { TaskOptions } from '../support/task.js';
 import type { TfjsModel } from './model.js';
 import { type Scaling, searchReadings } from './search-readings.js';
+import type { ModelPool } from './sharing/parts.js';
 import { type TfjsProvider, tfjsProvider } from './tfjs-provider.js';
 
 /** What to hold to unless the model plainly fits something else better. */
@@ -17,6 +18,8 @@ export interface ChooseReadingOptions extends TaskOptions {
   classNames?: readonly string[] | undefined;
   /** As `loadModel` gives it. It tells a Teachable Machine model, whose training is known. */
   metadata?: Record<string, unknown> | undefined;
+  /** As for `tfjsProvider`. */
+  pool?: ModelPool | undefined;
   /** @internal */
   start?: Start;
 }
@@ -54,12 +57,12 @@ export async function chooseReading<Data extends Dataset>(
   loaded: Data,
   options: ChooseReadingOptions = {},
 ): Promise<ChosenReading<Data>> {
-  const { classNames, metadata, start = {} } = options;
+  const { classNames, metadata, pool, start = {} } = options;
   const known = options.preprocess ?? (isTeachable(metadata) ? 'signed' : undefined);
   const providers = new Map<string, TfjsProvider>();
   function providerFor(preprocess?: Scaling): TfjsProvider {
     const [key, inputs] = [JSON.stringify(preprocess), { inputRange: loaded.range, inputShape: loaded.shape }];
-    if (!providers.has(key)) providers.set(key, tfjsProvider(model, { ...inputs, preprocess, classNames }));
+    if (!providers.has(key)) providers.set(key, tfjsProvider(model, { ...inputs, preprocess, classNames, pool }));
     return providers.get(key)!;
   }
   const { classCount } = providerFor(known);

@@ -4,6 +4,7 @@ import { checkBatch } from './check-batch.js';
 import { trainerFor } from './choose-engine.js';
 import { headOf } from './network/landmarks.js';
 import type { Network } from './network/network.js';
+import type { ModelPool } from './sharing/parts.js';
 
 /** Trains a network's own variables, a step a batch. */
 export async function fineTune(
@@ -11,6 +12,7 @@ export async function fineTune(
   batches: AsyncIterable<TrainingBatch> | Iterable<TrainingBatch>,
   { temperature = 1, trainingMode = false, weightDecay = 0, layers = 'all' }: TuningOptions,
   fastPath: boolean,
+  pool?: ModelPool,
 ): Promise<void> {
   const input = layers === 'head' ? headOf(whole)?.embedding : whole.input;
   if (!input)
@@ -19,7 +21,7 @@ export async function fineTune(
     );
   if (!(temperature > 0)) throw new CounterpoisonError(`fineTune needs a temperature above 0, got ${temperature}.`);
   const network = { input, output: whole.output };
-  const trainer = await trainerFor(network, { temperature, trainingMode, weightDecay }, fastPath);
+  const trainer = await trainerFor(network, { temperature, trainingMode, weightDecay }, fastPath, pool);
   try {
     for await (const batch of batches) {
       checkBatch(network, batch.inputs, { weights: batch.targets });

@@ -1,5 +1,6 @@
 export type { Preprocess, PreprocessName, Standardisation } from './preprocess.js';
 export { tfjsProvider, type TfjsProvider, type TfjsProviderOptions } from './tfjs-provider.js';
+export type { ModelPool } from './sharing/parts.js';
 export { trainStockModel, type StockModel, type StockModelOptions } from './train-stock-model.js';
 export { chooseReading, type ChooseReadingOptions, type ChosenReading } from './choose-reading.js';
 export { detectPreprocess, type PreprocessFit } from './detect-preprocess.js';

@@ -15,6 +15,7 @@ import { fingerprintNetwork } from './network-fingerprint.js';
 import { depthsOf, featuresOf, headOf } from './network/landmarks.js';
 import { nodesBetween } from '../graph/graph.js';
 import { isVariable, type Network, type Node } from './network/network.js';
+import type { ModelPool } from './sharing/parts.js';
 import { tunedCopy } from './tuned-copy.js';
 
 export interface TfjsProviderOptions extends InputOptions {
@@ -25,6 +26,8 @@ export interface TfjsProviderOptions extends InputOptions {
    * than the active backend. Default true. With false, every operation is TensorFlow.js's.
    */
   fastPath?: boolean | undefined;
+  /** Threads to spread the work over, from counterpoison/node's `modelPool`. Default: none. */
+  pool?: ModelPool | undefined;
 }
 
 /** It has `head` if the model is a convolutional base under dense layers. `fineTune` gives a model of the same kind. */
@@ -47,7 +50,7 @@ export function tfjsProvider(
 ): TfjsProvider<LayersModel>;
 export function tfjsProvider(model: TfjsModel, options?: TfjsProviderOptions): TfjsProvider;
 export function tfjsProvider(model: TfjsModel, options: TfjsProviderOptions = {}): TfjsProvider {
-  const { preprocess, inputRange = [0, 255], classNames, fastPath = true } = options;
+  const { preprocess, inputRange = [0, 255], classNames, fastPath = true, pool } = options;
   const network = buildNetwork(model, options);
   const { input, output } = network;
   const [classCount] = output.shape;
@@ -56,7 +59,7 @@ export function tfjsProvider(model: TfjsModel, options: TfjsProviderOptions = {}
       `The model has ${classCount} classes, but ${classNames.length} class names. Give one for each of its outputs, in order.`,
     );
   const [features, depths, cut] = [featuresOf(network), depthsOf(network), headOf(network)];
-  const whole = runner(network, [features], model, fastPath);
+  const whole = runner(network, [features], model, fastPath, pool);
   const { graph } = partsOf(model);
   const imported = graph && isImported(graph) ? graph : undefined;
   const checked = new WeakSet<Dataset>();
@@ -103,7 +106,7 @@ export function tfjsProvider(model: TfjsModel, options: TfjsProviderOptions = {}
     ...(cut && { head: headAt(cut) }),
     async fineTune(batches, tuning = {}) {
       const tuned = await tunedCopy(model, (copy) =>
-        fineTune(buildNetwork(copy, options, true), batches, tuning, fastPath),
+        fineTune(buildNetwork(copy, options, true), batches, tuning, fastPath, pool),
       );
       const own = 'head' in tuned ? tuned.head : tuned;
       return { model: own, provider: tfjsProvider(tuned, options), dispose: () => void own.dispose() };
@@ -117,12 +120,13 @@ function runner(
   also: Node[],
   model: TfjsModel,
   fastPath: boolean,
+  pool?: ModelPool,
 ): {
   values(inputs: Float32Array, ...nodes: Node[]): Promise<Float32Array[]>;
   pooled(inputs: Float32Array, nodes: Node[]): Promise<Float32Array[]>;
   gradients(inputs: Float32Array, upstream: Upstream): Promise<Float32Array>;
 } {
-  const engine = engineFor(network, also, () => tensorsOf(model), fastPath);
+  const engine = engineFor(network, also, () => tensorsOf(model), fastPath, pool);
   const forward = forwardEngineFor(network, engine, () => tensorsOf(model), fastPath);
   return {
     async values(inputs, ...nodes) {

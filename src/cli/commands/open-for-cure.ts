@@ -19,7 +19,7 @@ export async function openForCure(
   stored: Findings | undefined,
   terminal: Terminal,
 ): Promise<{ inputs: Inputs; findings?: Findings }> {
-  const task = { seed: flags.seed, onProgress: terminal.onProgress };
+  const task = { seed: flags.seed, onProgress: terminal.onProgress, workers: flags.workers };
   const { model, head, data, preprocess, classes, shape, backend } = flags;
   const source = flags.source ?? (stored && recordedSource(stored));
   const named: InputFiles = { model, head, data, source, preprocess, classes, shape, backend, ...readingIn(flags) };

@@ -63,7 +63,7 @@ async function openAndScan(
   const threads = threadsFor(method);
   const inputs = await openInputs(
     { model, head, data, source, preprocess, classes, shape, backend, threads, ...readingIn(flags) },
-    task,
+    { ...task, workers },
   );
   const reads: Reads = {
     paths: [...namedInputs(flags), ...inputs.modelFiles],

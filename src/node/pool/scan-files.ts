@@ -13,7 +13,7 @@ import { scanInPool } from './scan-in-pool.js';
 
 export interface ScanFilesOptions extends TaskOptions, BaselineOption {
   method?: Findings['method'] | undefined;
-  /** How many classes the default method examines at once. Default: one for each core, and one on a GPU. */
+  /** How many threads work. Default: one for each core, as far as memory goes, and one on a GPU. */
   workers?: number | undefined;
 }
 
@@ -33,6 +33,7 @@ export async function scanFiles(files: InputFiles, options: ScanFilesOptions = {
     return await scanInputs(inputs, options);
   } finally {
     inputs.model.dispose();
+    await inputs.pool.close();
   }
 }
 

@@ -22,6 +22,14 @@ export interface WorkerSetup {
   /** What a worker must find in those files. */
   outline: Outline;
   checksums: BigUint64Array;
+  cores: Cores;
+}
+
+/** How many cores a scan may use, how many threads take its jobs, and in shared memory how many jobs are unfinished. */
+interface Cores {
+  count: number;
+  threads: number;
+  jobsLeft: Int32Array;
 }
 
 /** All that identifies the inputs, but for the rows' values. */
@@ -36,18 +44,34 @@ async function outlineOf({ provider, data }: Inputs): Promise<Outline> {
   };
 }
 
-export async function workerSetup(inputs: Inputs, seed?: number): Promise<WorkerSetup> {
-  return { files: inputs.settled, seed, outline: await outlineOf(inputs), checksums: rowChecksums(inputs.data) };
+export async function workerSetup(
+  inputs: Inputs,
+  seed?: number,
+  { count, threads } = { count: 1, threads: 1 },
+): Promise<WorkerSetup> {
+  const cores = { count, threads, jobsLeft: new Int32Array(new SharedArrayBuffer(4)).fill(threads) };
+  return { files: inputs.settled, seed, outline: await outlineOf(inputs), checksums: rowChecksums(inputs.data), cores };
+}
+
+/** Spreads the model's work over this thread's share of the cores that have no job. */
+function useSpareCores({ pool }: Inputs, { count, threads, jobsLeft }: Cores): void {
+  pool.sharers = () => ({ cores: count, among: Math.max(1, Math.min(threads, Atomics.load(jobsLeft, 0))) });
+}
+
+function counted(run: Run<ScanJob, ScanResult>, { jobsLeft }: Cores): Run<ScanJob, ScanResult> {
+  return (job, onShare) => run(job, onShare).finally(() => Atomics.sub(jobsLeft, 0, 1));
 }
 
 /** Opens the files again, and gives a function that runs jobs. Both throw where the files are not those of the setup. */
 export async function prepareWorker(setup: WorkerSetup): Promise<Run<ScanJob, ScanResult>> {
-  const inputs = await openInputs(setup.files);
+  const inputs = await openInputs(setup.files, { workers: setup.cores.count });
+  useSpareCores(inputs, setup.cores);
   const outline = await outlineOf(inputs);
   for (const part of ['model', 'data'] as const)
     if (outline[part] !== setup.outline[part]) throw changedDuringScan(pathsText(setup.files[part]));
   const data = sameRows(inputs.data, setup.checksums);
-  return runnerFor(await makeSurvey(inputs.provider, data, { seed: setup.seed }), {});
+  const run = runnerFor(await makeSurvey(inputs.provider, data, { seed: setup.seed }), {});
+  return counted(run, setup.cores);
 }
 
 /** The default scan, with its classes shared among threads. */
@@ -63,7 +87,8 @@ export async function scanInPool(
   // The build puts this file beside every other. It is missing in the source, and may be in a user's bundle.
   const script = new URL('./scan-worker.js', import.meta.url);
   const threads = existsSync(script) ? Math.min(workers, provider.classCount) : 1;
-  const setup = await workerSetup(inputs, seed);
+  const setup = await workerSetup(inputs, seed, { count: workers, threads });
+  useSpareCores(inputs, setup.cores);
   const data = sameRows(inputs.data, setup.checksums);
   let plan!: ScanPlan;
   let compare!: ReturnType<typeof comparer>;
@@ -72,9 +97,10 @@ export async function scanInPool(
       const split = await surveyAndSplit(provider, data, options);
       plan = split.plan;
       compare = comparer(split.survey, plan.start, options.baseline);
-      return { jobs: plan.jobs, run: runnerFor(split.survey, options) };
+      Atomics.store(setup.cores.jobsLeft, 0, plan.jobs.length);
+      return { jobs: plan.jobs, run: counted(runnerFor(split.survey, options), setup.cores) };
     },
     { ...options, threads, script, setup, stage: 'Examining the classes' },
-  );
+  ).finally(() => (inputs.pool.sharers = undefined));
   return compare(await mergeResults(data, plan, results));
 }

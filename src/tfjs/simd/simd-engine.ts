@@ -11,9 +11,18 @@ export function flushed(value: number): number {
   return Math.abs(value) < 1e-15 ? 0 : value;
 }
 
+export interface SimdEngine extends Engine {
+  /** How many inputs go through the network together. */
+  group: number;
+}
+
 /** The fast path, on a copy of the weights as they are now. `also` names the nodes to be read besides the logits. */
-export async function simdEngine({ input, output }: Network, also: readonly Node[]): Promise<Engine> {
-  const context = { arena: await Arena.create(), valuesOf: readWeight, gradientOf: () => undefined };
+export async function simdEngine(
+  { input, output }: Network,
+  also: readonly Node[],
+  valuesOf = readWeight,
+): Promise<SimdEngine> {
+  const context = { arena: await Arena.create(), valuesOf, gradientOf: () => undefined };
   const program = new Program(input, [output, ...also], context, true);
   const [size, classCount] = [sizeOf(input.shape), output.shape[0]];
 
@@ -41,6 +50,7 @@ export async function simdEngine({ input, output }: Network, also: readonly Node
   }
 
   return {
+    group: program.group,
     values(inputs, nodes) {
       const results = nodes.map(({ shape }) => new Float32Array((inputs.length / size) * sizeOf(shape)));
       inGroups(inputs, nodes, (start, count) =>

@@ -1,27 +1,33 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { sizeOf } from '../../data/dataset.js';
+import { nodesBetween } from '../../graph/graph.js';
+import { addScaled } from '../../math/matrix.js';
 import { seededRandom } from '../../math/random.js';
-import { softmax } from '../../math/statistics.js';
-import { ADAM, evenPart, type Trainer, type TrainerOptions } from '../engine.js';
+import { sum } from '../../math/statistics.js';
+import { ADAM, type Trainer, type TrainerOptions } from '../engine.js';
 import { isVariable, type Network, trainableOf, type Weight } from '../network/network.js';
+import { kernelSize, multiplicationsOf } from '../network/work.js';
 import { readWeight } from '../read-weight.js';
-import { Arena } from './arena.js';
-import { Program } from './program.js';
+import { alone, type ModelPool, type Part, runsOf } from '../sharing/parts.js';
+import { inSharedMemory, isPortable, type PortableNetwork, portableNetwork } from '../sharing/portable-network.js';
 import { flushed } from './simd-engine.js';
+import { weightGradients } from './weight-gradients.js';
 
-/** With their gradients they take a gigabyte, half of the arena. */
-const VALUES_A_PART = 2 ** 27;
+/** Each part of a batch moves all the weights' gradients once. Beside this much work, that costs about a twentieth. */
+const MULTIPLICATIONS_A_WEIGHT = 512;
+/** The parts' gradients wait together to be summed, in at most 512 MB. */
+const MOST_GRADIENTS = 2 ** 27;
 
 interface Moments {
-  gradient: Float32Array;
   first: Float32Array;
   second: Float32Array;
 }
 
-/** One AdamW update (Loshchilov & Hutter 2019, algorithm 2), which also clears the gradient. */
+/** One AdamW update (Loshchilov & Hutter 2019, algorithm 2). */
 function update(
   values: Float32Array,
-  { gradient, first, second }: Moments,
+  gradient: Float32Array,
+  { first, second }: Moments,
   step: number,
   rate: number,
   decay: number,
@@ -33,51 +39,67 @@ function update(
     const square = (second[i] = beta2 * second[i] + (1 - beta2) * gradient[i] * gradient[i]);
     values[i] = keep * values[i] - (pace * mean) / (Math.sqrt(square * correction) + epsilon);
   }
-  gradient.fill(0);
 }
 
-/** Trains with the kernels of the fast path. */
+/** How many inputs of a batch make a part. A power of two, so that the usual batches share out evenly. */
+function partLength({ input, output }: Network, total: number): number {
+  const nodes = nodesBetween(input, [output]);
+  const weights = Math.max(1, sum(nodes.map(kernelSize)));
+  const worthIt = (MULTIPLICATIONS_A_WEIGHT * weights) / Math.max(1, multiplicationsOf(nodes));
+  return 2 ** Math.ceil(Math.log2(Math.max(1, worthIt, (total * weights) / MOST_GRADIENTS)));
+}
+
+/** Trains with the kernels of the fast path. The result is the same with a pool and without. */
 export async function simdTrainer(
   network: Network,
   { temperature, trainingMode, weightDecay }: TrainerOptions,
+  pool?: ModelPool,
 ): Promise<Trainer> {
-  const { input, output } = network;
-  const [size, classCount] = [sizeOf(input.shape), output.shape[0]];
+  // A batch's own statistics, and the order of dropout's draws, keep it whole.
+  const inParts = !trainingMode && isPortable(network);
+  const stored = (values: Float32Array): Float32Array => (pool && inParts ? inSharedMemory(values) : values);
   const current = new Map<Weight, Float32Array>();
   const valuesOf = (weight: Weight): Float32Array =>
-    current.get(weight) ?? current.set(weight, readWeight(weight)).get(weight)!;
-  const moments = new Map<Weight | undefined, Moments>();
-  for (const weight of trainableOf(network)) {
-    const zeros = (): Float32Array => new Float32Array(valuesOf(weight).length);
-    moments.set(weight, { gradient: zeros(), first: zeros(), second: zeros() });
+    current.get(weight) ?? current.set(weight, stored(readWeight(weight))).get(weight)!;
+  const trained = trainableOf(network);
+  const moments = trained.map((weight): Moments => {
+    const { length } = valuesOf(weight);
+    return { first: new Float32Array(length), second: new Float32Array(length) };
+  });
+  const here = await weightGradients(network, trained, valuesOf, trainingMode ? seededRandom() : undefined);
+  let copy: PortableNetwork | undefined;
+  const portable = (): PortableNetwork => (copy ??= portableNetwork(network, valuesOf, { trained }));
+  let step = 0;
+
+  async function gradientOf(inputs: Float32Array, targets: Float32Array): Promise<Float32Array> {
+    const total = inputs.length / sizeOf(network.input.shape);
+    const parts = runsOf(total, inParts && trained.length > 0 ? partLength(network, total) : total).map((of): Part => ({
+      wanted: 'weightGradients',
+      inputs: of(inputs),
+      targets: of(targets),
+      total,
+      temperature,
+      step,
+    }));
+    const shared = parts.length > 1 ? await pool?.share(portable, parts, here) : undefined;
+    const [gradient] = shared?.[0] ?? (await here(parts[0]));
+    for (let k = 1; k < parts.length; k++) addScaled(gradient, (shared?.[k] ?? (await here(parts[k])))[0], 1);
+    return gradient;
   }
-  const gradientOf = (weight: Weight | undefined): Float32Array | undefined => moments.get(weight)?.gradient;
-  const random = trainingMode ? seededRandom() : undefined;
-  const program = new Program(input, [output], { arena: await Arena.create(), valuesOf, gradientOf, random }, false);
-  let steps = 0;
+
   return {
-    step({ inputs, targets, learningRate }) {
-      const total = inputs.length / size;
-      // A batch's own statistics need as much of it at once as fits.
-      const group = trainingMode ? evenPart(total, VALUES_A_PART / program.valuesAnInput) : program.group;
-      for (let start = 0; start < total; start += group) {
-        const count = Math.min(group, total - start);
-        program.forward(inputs.subarray(start * size, (start + count) * size), count);
-        const slopes = program.valuesAt(output, count).slice();
-        for (let at = 0; at < slopes.length; at += classCount)
-          softmax(slopes.subarray(at, at + classCount), temperature).forEach((chance, k) => {
-            slopes[at + k] = flushed((chance - targets[start * classCount + at + k]) / (temperature * total));
-          });
-        program.backward(slopes, count);
-      }
-      program.collect();
-      steps++;
-      moments.forEach((state, weight) => update(valuesOf(weight!), state, steps, learningRate, weightDecay));
-      program.load();
+    async step({ inputs, targets, learningRate }) {
+      const gradient = await gradientOf(alone(inputs), alone(targets));
+      step++;
+      let end = 0;
+      trained.forEach((weight, i) => {
+        const values = valuesOf(weight);
+        update(values, gradient.subarray(end, (end += values.length)), moments[i], step, learningRate, weightDecay);
+      });
     },
     finish() {
       for (const [weight, values] of current)
-        if (isVariable(weight)) tf.tidy(() => void weight.write(tf.tensor(values, weight.shape as number[])));
+        if (isVariable(weight)) tf.tidy(() => void weight.write(tf.tensor(values.slice(), weight.shape as number[])));
     },
   };
 }
