@@ -3,11 +3,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { sizeOf } from '../../src/data/dataset.js';
 import { type Dataset, seededRandom } from '../../src/index.js';
+import { type Random, uniform } from '../../src/math/random.js';
 import { writeNpz } from '../../src/node/datasets/write-npz.js';
 import { useBackend } from '../../src/node/index.js';
 import { openCase, setsFolder } from '../cases.js';
-import { table } from '../table.js';
-import { runMeasured, together } from './run-measured.js';
+import { type Request, sideBySide } from './run-measured.js';
 
 const TIMES = 10;
 
@@ -33,11 +33,17 @@ function varied(image: Float32Array, [height, width, channels]: readonly number[
   return result;
 }
 
+/** An image as an augmenting export saves it again: up to a tenth brighter or darker, with two grey levels of noise. */
+function nearCopy(image: Float32Array, random: Random): Float32Array {
+  const gain = uniform(0.9, 1.1, random);
+  return image.map((value) => Math.min(255, Math.max(0, Math.round(gain * value + uniform(-2, 2, random)))));
+}
+
 /**
- * Ten images for each of a set's, moved and mirrored so that no two share their fine detail. A fixed trigger must stay
- * in place, so a poisoned row takes a quarter of another poisoned row instead.
+ * Ten images for each of a set's: `nearCopies`, or else moved and mirrored so that no two share their fine detail. A fixed
+ * trigger must stay as it is, so a poisoned row takes a quarter of another poisoned row instead.
  */
-function multiplied(data: Dataset, poison: number[]): Dataset {
+function multiplied(data: Dataset, poison: number[], nearCopies: boolean): Dataset {
   const [length, size, isPoisoned] = [TIMES * data.length, sizeOf(data.shape), new Set(poison)];
   async function read(rows: ArrayLike<number>): Promise<Float32Array> {
     const sources = Array.from(rows, (row) => row % data.length);
@@ -47,7 +53,8 @@ function multiplied(data: Dataset, poison: number[]): Dataset {
       if (isPoisoned.has(source)) {
         const other = await data.read([poison[Math.floor(seededRandom(rows[i])() * poison.length)]]);
         image.forEach((value, at) => (image[at] = (3 * value + other[at] + 2) >> 2));
-      } else image.set(varied(image, data.shape, Math.floor(rows[i] / data.length)));
+      } else if (nearCopies) image.set(nearCopy(image, seededRandom(rows[i])));
+      else image.set(varied(image, data.shape, Math.floor(rows[i] / data.length)));
     }
     return images;
   }
@@ -55,24 +62,29 @@ function multiplied(data: Dataset, poison: number[]): Dataset {
   return { length, shape: data.shape, range: data.range, labels, read };
 }
 
-/** Scans a case, and then ten times its rows from a file, each in a process of its own. */
-export async function byRowCount(folder: string, name: string, backend: string): Promise<string> {
+/** Scans a case, and ten times its rows of both kinds, each from a file in a process of its own. */
+export async function byRowCount(
+  folder: string,
+  name: string,
+  settings: Pick<Request, 'backend' | 'workers'>,
+  runs: number,
+): Promise<string> {
   await useBackend({ backend: 'wasm' });
   const { data, truth } = await openCase(folder, name);
+  const poison = truth.backdoors.flatMap(({ rows }) => rows);
   const scratch = mkdtempSync(join(tmpdir(), 'bench-scale-'));
   try {
-    const files = [join(setsFolder(folder, name), 'train.npz'), join(scratch, 'train.npz')];
-    await writeNpz(files[1], multiplied(data, truth.backdoors[0]?.rows ?? []));
-    const runs = files.map((file) => runMeasured('scan', join(folder, name), file, backend));
-    const [small, large] = runs.map(({ stages }) => together('', stages));
-    const keys = ['seconds', 'cpu', 'peakMb'] as const;
-    return table(
-      ['rows', 'seconds', 'CPU seconds', 'peak MB', 'verdict', 'rows flagged'],
+    const [varied, copies] = ['varied.npz', 'copies.npz'].map((file) => join(scratch, file));
+    await writeNpz(varied, multiplied(data, poison, false));
+    await writeNpz(copies, multiplied(data, poison, true));
+    const scanOf = (file: string): Request => ({ job: 'scan', model: join(folder, name), data: file, ...settings });
+    return sideBySide(
       [
-        [data.length, ...keys.map((key) => small[key].toFixed(0)), runs[0].verdict, runs[0].flagged],
-        [TIMES * data.length, ...keys.map((key) => large[key].toFixed(0)), runs[1].verdict, runs[1].flagged],
-        ['ratio', ...keys.map((key) => (large[key] / small[key]).toFixed(2)), '', ''],
+        [`${data.length} rows, ${poison.length} poisoned`, scanOf(join(setsFolder(folder, name), 'train.npz'))],
+        [`${TIMES} times as many`, scanOf(varied)],
+        [`${TIMES} near-copies of each`, scanOf(copies)],
       ],
+      runs,
     );
   } finally {
     rmSync(scratch, { recursive: true });

@@ -1,15 +1,17 @@
-// One measured run of the built package, in a process of its own: node measured-run.mjs JOB MODEL DATA BACKEND
-// JOB is scan, cure (a scan and then its cure) or gradients. It prints a `Run` of run-measured.ts.
+// One measured run of the built package, in a process of its own. Its argument is a `Request` of run-measured.ts as JSON,
+// and it prints a `Run`.
+import { createHash } from 'node:crypto';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { Worker, isMainThread, parentPort } from 'node:worker_threads';
 import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { neutralize } from '../../dist/index.js';
-import { loadDataset, loadModel, scanFiles, useBackend } from '../../dist/node.js';
-import { tfjsProvider } from '../../dist/tfjs.js';
+import { loadDataset, loadProvider, scanFiles, useBackend } from '../../dist/node.js';
 
-const [job, modelPath, dataPath, backend] = process.argv.slice(2);
+const { job, model, data: dataPath, backend, workers, findings: findingsPath } = JSON.parse(process.argv[2]);
 const stages = [];
 const cpuSeconds = () => (process.cpuUsage().user + process.cpuUsage().system) / 1e6;
+const digestOf = (result) => createHash('sha256').update(JSON.stringify(result)).digest('hex').slice(0, 8);
 let last = { seconds: 0, cpu: 0 };
 
 /** Books everything since the last call to a stage. The first call takes in the start of the process. */
@@ -23,9 +25,8 @@ function book(stage) {
   last = now;
 }
 
-async function open(threads) {
-  await useBackend({ backend, threads });
-  const provider = tfjsProvider((await loadModel(modelPath)).model, { preprocess: 'unit' });
+async function open(cores) {
+  const provider = await loadProvider(model, { backend, threads: cores, workers: cores, preprocess: 'unit' });
   return { provider, data: await loadDataset(dataPath, { shape: provider.inputShape }) };
 }
 
@@ -54,16 +55,18 @@ else if (job === 'gradients') {
   const others = Array.from({ length: availableParallelism() - 1 }, start).map((worker) => once(worker, 'message'));
   const rates = [await gradientRate(), ...(await Promise.all(others)).flat()];
   console.log(JSON.stringify({ stages, rate: rates.reduce((a, b) => a + b) }));
+} else if (job === 'cure') {
+  const { provider, data } = await open(workers);
+  const cured = await neutralize(provider, data, { findings: JSON.parse(readFileSync(findingsPath, 'utf8')) });
+  book('Curing');
+  const digest = digestOf([cured.report, await cured.provider.fingerprint()]);
+  console.log(JSON.stringify({ stages, verdict: cured.report.cure.outcome, digest }));
 } else {
   book('Starting');
   const onProgress = ({ stage }) => book(stage);
-  const findings = await scanFiles({ model: modelPath, data: dataPath, backend }, { onProgress });
+  const findings = await scanFiles({ model, data: dataPath, backend }, { workers, onProgress });
   book('Examining the classes');
-  if (job === 'cure') {
-    const { provider, data } = await open();
-    await neutralize(provider, data, { findings });
-    book('Curing');
-  }
+  if (findingsPath) writeFileSync(findingsPath, JSON.stringify(findings));
   const flagged = findings.backdoors.flatMap(({ poisoned }) => poisoned).length;
-  console.log(JSON.stringify({ stages, verdict: findings.verdict, flagged }));
+  console.log(JSON.stringify({ stages, verdict: findings.verdict, flagged, digest: digestOf(findings) }));
 }

@@ -1,5 +1,5 @@
-// Starts a Redis of its own, a scan and two workers. It kills one worker in mid-job, then kills and restarts the scan,
-// and checks that the findings equal a local run's.
+// Starts a Redis of its own, a scan and two workers. In mid-job it kills Redis, which comes back empty, then one worker,
+// then the scan, which it restarts. It checks that the findings equal a local run's.
 // Run: npx tsx examples/queue/drill.ts counterpoison-demo/model counterpoison-demo/data unit
 import assert from 'node:assert/strict';
 import { type ChildProcessWithoutNullStreams as Child, spawn } from 'node:child_process';
@@ -43,17 +43,28 @@ function shown(stream: Readable, pattern: RegExp): Promise<string> {
   });
 }
 
-await shown(
-  start('redis-server', ['--bind', '127.0.0.1', '--port', `${port}`, '--save', '']).stdout,
-  /Ready to accept/,
-);
+async function startRedis(): Promise<Child> {
+  const redis = start('redis-server', ['--bind', '127.0.0.1', '--port', `${port}`, '--save', '']);
+  await shown(redis.stdout, /Ready to accept/);
+  return redis;
+}
+
+const firstRedis = await startRedis();
 const firstScan = startScript('scan.ts');
 const [doomed, survivor] = [startScript('worker.ts', { LOCK_MS: '2000' }), startScript('worker.ts')];
 // Held back until the other has a job, so that it cannot take them all.
 survivor.kill('SIGSTOP');
 
+const pausing = shown(doomed.stderr, /started/).finally(() => doomed.kill('SIGSTOP'));
+await Promise.all([pausing, shown(firstScan.stderr, /already finished/)]);
+firstRedis.kill('SIGKILL');
+await once(firstRedis, 'exit');
+const [again] = await Promise.all([shown(firstScan.stderr, /has lost (\d+) jobs/), startRedis()]);
+console.log(`Killed Redis. The scan put ${again} jobs on the new one.`);
+
 const killing = shown(doomed.stderr, /started (\S+)\n/).finally(() => doomed.kill('SIGKILL'));
-const [lost] = await Promise.all([killing, shown(firstScan.stderr, /already finished/)]);
+doomed.kill('SIGCONT');
+const lost = await killing;
 survivor.kill('SIGCONT');
 console.log(`Killed a worker during ${lost}.`);
 const redone = shown(survivor.stderr, new RegExp(`finished ${lost}\n`));
