@@ -1,5 +1,6 @@
 // Windows that keep the channels apart: max-pooling and depthwise convolution, four channels at a time. A pixel's last
 // vector may reach into the next pixel, which is then written anew, or to which zeros are added.
+import { fused } from './fused';
 import {
   channels,
   columnStride,
@@ -44,7 +45,38 @@ function slide<Job>(x: usize, weights: usize, y: usize, extra: usize, count: i32
         const runBytes = max(0, min(windowWidth, width - cornerX) - fromX) * pixelBytes;
         const corner = x + (cornerY + fromY) * rowBytes + (cornerX + fromX) * pixelBytes;
         const firstTap = weights + fromY * tapRowBytes + fromX * tapBytes;
-        for (let c = 0; c < pixelBytes; c += 16) {
+        let c = 0;
+        // Sixteen channels at a time, to share the cost of the loops.
+        for (; (job == sizeof<Filter>() || job == sizeof<FilterBack>()) && c + 64 <= pixelBytes; c += 64) {
+          const start = (job == sizeof<Filter>() ? extra : y) + c;
+          let v0 = v128.load(start),
+            v1 = v128.load(start, 16),
+            v2 = v128.load(start, 32),
+            v3 = v128.load(start, 48);
+          for (
+            let row = 0, run = corner + c, taps = firstTap + c;
+            row < rows;
+            row++, run += rowBytes, taps += tapRowBytes
+          )
+            for (let at = run, tap = taps, end = run + runBytes; at < end; at += pixelBytes, tap += tapBytes)
+              if (job == sizeof<Filter>()) {
+                v0 = fused(v128.load(at, 0), v128.load(tap, 0), v0);
+                v1 = fused(v128.load(at, 16), v128.load(tap, 16), v1);
+                v2 = fused(v128.load(at, 32), v128.load(tap, 32), v2);
+                v3 = fused(v128.load(at, 48), v128.load(tap, 48), v3);
+              } else {
+                v128.store(at, fused(v0, v128.load(tap, 0), v128.load(at, 0)), 0);
+                v128.store(at, fused(v1, v128.load(tap, 16), v128.load(at, 16)), 16);
+                v128.store(at, fused(v2, v128.load(tap, 32), v128.load(at, 32)), 32);
+                v128.store(at, fused(v3, v128.load(tap, 48), v128.load(at, 48)), 48);
+              }
+          if (job == sizeof<FilterBack>()) continue;
+          v128.store(y + c, v0, 0);
+          v128.store(y + c, v1, 16);
+          v128.store(y + c, v2, 32);
+          v128.store(y + c, v3, 48);
+        }
+        for (; c < pixelBytes; c += 16) {
           const own = v128.load(y + c);
           let value = own;
           if (job == sizeof<Pool>()) value = v128.load(corner + c);
@@ -62,9 +94,9 @@ function slide<Job>(x: usize, weights: usize, y: usize, extra: usize, count: i32
             for (let at = run, tap = taps, end = run + runBytes; at < end; at += pixelBytes, tap += tapBytes) {
               const seen = v128.load(at);
               if (job == sizeof<Pool>()) value = f32x4.pmax(value, seen);
-              if (job == sizeof<Filter>()) value = f32x4.add(value, f32x4.mul(seen, v128.load(tap)));
-              if (job == sizeof<FilterBack>()) v128.store(at, f32x4.add(seen, f32x4.mul(own, v128.load(tap))));
-              if (job == sizeof<FilterGradient>()) v128.store(tap, f32x4.add(v128.load(tap), f32x4.mul(own, seen)));
+              if (job == sizeof<Filter>()) value = fused(seen, v128.load(tap), value);
+              if (job == sizeof<FilterBack>()) v128.store(at, fused(own, v128.load(tap), seen));
+              if (job == sizeof<FilterGradient>()) v128.store(tap, fused(own, seen, v128.load(tap)));
               if (job == sizeof<PoolBack>()) {
                 const hit = f32x4.ge(seen, inline.always(nearly(own)));
                 v128.store(at + toGradient, f32x4.add(v128.load(at + toGradient), v128.and(value, hit)));

@@ -1,4 +1,6 @@
 // The smooth activations, as src/graph/operations/curves.ts defines them. Each may touch up to three floats past the end.
+import { fused } from './fused';
+
 const ZERO = f32x4(0, 0, 0, 0);
 const HALF = f32x4(0.5, 0.5, 0.5, 0.5);
 const ONE = f32x4(1, 1, 1, 1);
@@ -14,11 +16,11 @@ function times(x: v128, factor: f64): v128 {
 
 /** One step of Horner's rule. */
 function horner(sum: v128, x: v128, term: f64): v128 {
-  return f32x4.add(f32x4.mul(sum, x), f32x4.splat(f32(term)));
+  return fused(sum, x, f32x4.splat(f32(term)));
 }
 
 /** As in `elu`. The exponent stays within ±30, which keeps denormal numbers out of all that follows. */
-function exp(value: v128): v128 {
+export function exp(value: v128): v128 {
   const rounder = f32x4.splat(12582912);
   const x = f32x4.pmax(f32x4.pmin(value, f32x4.splat(30)), f32x4.splat(-30));
   const n = f32x4.add(times(x, Math.LOG2E), rounder);

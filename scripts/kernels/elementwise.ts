@@ -19,6 +19,26 @@ export function fillRows(out: usize, row: usize, rows: i32, length: i32): void {
     for (let c = 0; c < bytes; c += 16) v128.store(out + c, v128.load(row + c));
 }
 
+/** out = weight·x, or with `adds`, out += that. The rows lie steps of bytes apart, and nothing between them is touched. */
+export function moveRows(
+  x: usize,
+  step: i32,
+  out: usize,
+  outStep: i32,
+  rows: i32,
+  length: i32,
+  weight: f32,
+  adds: bool,
+): void {
+  const factor = f32x4.splat(weight);
+  for (const bytes = 4 * length; rows > 0; rows--, x += step, out += outStep) {
+    let c = 0;
+    for (; c + 16 <= bytes; c += 16)
+      v128.store(out + c, fused(v128.load(x + c), factor, adds ? v128.load(out + c) : ZERO));
+    for (; c < bytes; c += 4) store<f32>(out + c, load<f32>(x + c) * weight + (adds ? load<f32>(out + c) : 0));
+  }
+}
+
 /** out = scale·x + shift, or with `adds`, out += that. */
 export function scaleRows(x: usize, scale: usize, shift: usize, out: usize, rows: i32, length: i32, adds: bool): void {
   for (const bytes = 4 * length; rows > 0; rows--, x += bytes, out += bytes)

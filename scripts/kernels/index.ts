@@ -2,9 +2,10 @@
 // Pointers are in bytes, lengths in floats.
 export { setImages, setWindow } from './geometry';
 export * from './channelwise';
-export * from './curves';
+export { curve, curveBack } from './curves';
 export * from './elementwise';
 export * from './halving';
 export * from './product';
+export * from './rows';
 export * from './unfold';
 export * from './winograd';

@@ -1,9 +1,9 @@
 // Between them these use every operation of the table.
 import { curved, paired, softmax, where } from '../../src/graph/build/arithmetic.js';
-import { padded, sliced } from '../../src/graph/build/layout.js';
+import { joined, padded, sliced } from '../../src/graph/build/layout.js';
 import { standardised } from '../../src/graph/build/norms.js';
 import { einsum } from '../../src/graph/build/products.js';
-import { transpose } from '../../src/graph/build/value.js';
+import { reshape, transpose } from '../../src/graph/build/value.js';
 import { reduced } from '../../src/graph/build/windows.js';
 
 export const SHAPE = [1, 3, 2, 4];
@@ -28,5 +28,17 @@ export const STEPS = {
   standardise: (y) => standardised(y, [1, 3], 0.1),
   maximum: (y) => reduced(y, 'max', [2], false),
   padding: (y) => padded(padded(transpose(y, [0, 3, 1, 2]), 1, 2, -1, 'reflect'), 3, 1, 1, 'constant', 2),
+  ...Object.fromEntries(
+    [
+      [0, 2, 1, 3],
+      [0, 3, 2, 1],
+      [0, 2, 3, 1],
+    ].map((order) => [
+      `a transposition by ${order} of what is read again`,
+      (y) => paired('multiply', reshape(y, [1, 24]), reshape(transpose(y, order), [1, 24])),
+    ]),
+  ),
+  'rows of an odd length': (y) => softmax(standardised(padded(reshape(y, [1, 4, 6]), 2, 0, 1, 'reflect'), [2], 0.1), 2),
+  'a join and a mean': (y) => reduced(joined([curved(y, 'tanh'), y, y], 2), 'mean', [1], false),
   product: (y) => einsum('bhic,bhjc->bjih', [y, curved(y, 'tanh')]),
 };

@@ -49,6 +49,8 @@ export const FAST = {
       L.separableConv2d({ filters: 4, kernelSize: 2, padding: 'same' }),
       ...top(),
     ),
+  'a depthwise conv of many channels': () =>
+    stack([4, 3, 1], conv(22, 1), L.depthwiseConv2d({ kernelSize: 3, padding: 'same' }), ...top()),
   'a stride beyond the window': () =>
     stack([8, 9, 2], conv(3, 2, { strides: 3 }), conv(3, 1, { strides: [2, 1] }), ...top()),
   'overlapping pools': () =>

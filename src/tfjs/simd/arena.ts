@@ -33,6 +33,11 @@ type KernelName =
   | 'elu'
   | 'eluBack'
   | 'multiplyRows'
+  | 'moveRows'
+  | 'softmax'
+  | 'softmaxBack'
+  | 'standardise'
+  | 'standardiseBack'
   | 'curve'
   | 'curveBack';
 

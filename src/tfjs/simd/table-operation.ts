@@ -1,27 +1,60 @@
 import { sizeOf } from '../../data/dataset.js';
 import type { Shape, Tensor } from '../../graph/graph.js';
 import { ruleFor } from '../../graph/operations/table.js';
-import { sameShape } from '../../graph/shapes.js';
+import { around, sameShape } from '../../graph/shapes.js';
 import type { TableNode } from '../network/network.js';
 import type { Arena } from './arena.js';
+import { product, softmax, standardise } from './attention.js';
+import { sum } from './elementwise.js';
+import { concat, resample, transpose } from './moves.js';
 import { type Context, gradientSum, type Operation, type Slot } from './operation.js';
 
 /** The curves of scripts/kernels/curves.ts, by their numbers there. */
 const FAST_CURVES = ['sigmoid', 'silu', 'gelu', 'erf', 'hardSwish'];
 
+/** The kernels sum a row in single precision, which a longer one would show. */
+const LONGEST_ROW = 4096;
+
 /** An operation of the graph's table. Those that touch every value of today's networks have kernels besides. */
-export function tableOperation(node: TableNode, inputs: Slot[], y: Slot, { arena }: Context): Operation {
-  const [x] = inputs;
-  const curve = node.kind === 'curve' ? FAST_CURVES.indexOf(node.curve.name) : -1;
-  if (curve >= 0)
-    return {
-      forward: (count) => arena.kernels.curve(curve, x.values, y.values, count * y.size),
-      backward: (count) =>
-        arena.kernels.curveBack(curve, x.values, y.gradient, gradientSum(arena, x, count), count * y.size),
-    };
-  if (node.kind === 'pairing' && node.name === 'multiply' && isRowOf(node.views[1], node.views[0]))
-    return rowProduct(x, inputs[1], y, arena);
-  return byRule(node, inputs, y, arena);
+export function tableOperation(node: TableNode, inputs: Slot[], y: Slot, context: Context): Operation {
+  return byKernel(node, inputs, y, context) || byRule(node, inputs, y, context.arena);
+}
+
+function byKernel(node: TableNode, inputs: Slot[], y: Slot, context: Context): Operation | false {
+  const [[x], [view], { arena }] = [inputs, node.views, context];
+  if (inputs.some(({ size }) => size === 0)) return false;
+  switch (node.kind) {
+    case 'curve':
+      return FAST_CURVES.includes(node.curve.name) && curve(FAST_CURVES.indexOf(node.curve.name), x, y, arena);
+    case 'pairing':
+      if (node.name === 'add') return sameShape(view, node.views[1]) && sum(inputs, y, context);
+      return node.name === 'multiply' && isRowOf(node.views[1], view) && rowProduct(x, inputs[1], y, arena);
+    case 'transpose':
+      return transpose(x, y, view, node.order, arena);
+    case 'resample': {
+      // A tap of single values would cross all the rows for one value of each.
+      const [outer, , inner] = around(view, node.axis);
+      return inner > 1 && resample(x, y, node.taps, outer, inner, arena);
+    }
+    case 'concat':
+      return concat(inputs, y, around(view, node.axis)[0], arena);
+    case 'product':
+      return product(inputs, node.views, y, arena);
+    case 'softmax':
+      return !node.log && view.at(-1)! <= LONGEST_ROW && softmax(x, y, view.at(-1)!, arena);
+    case 'standardise':
+      return node.length <= LONGEST_ROW && standardise(x, y, node.length, node.epsilon, arena);
+    default:
+      return false;
+  }
+}
+
+function curve(kind: number, x: Slot, y: Slot, arena: Arena): Operation {
+  const { kernels } = arena;
+  return {
+    forward: (count) => kernels.curve(kind, x.values, y.values, count * y.size),
+    backward: (count) => kernels.curveBack(kind, x.values, y.gradient, gradientSum(arena, x, count), count * y.size),
+  };
 }
 
 /** Whether a shape is the last axes of another, in whole vectors. */
