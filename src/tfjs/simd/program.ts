@@ -83,7 +83,8 @@ export class Program {
       if (node.activation) this.steps.push({ slot, operation: activation(node.activation, slot, context.arena) });
     }
     this.valuesAnInput = [...this.slots.values()].reduce((total, { size }) => total + size, 0);
-    this.group = Math.min(64, Math.ceil(VALUES_A_PASS / this.valuesAnInput));
+    // A power of two, so that the usual batches share out evenly among threads.
+    this.group = Math.min(64, 2 ** Math.round(Math.log2(Math.ceil(VALUES_A_PASS / this.valuesAnInput))));
     this.load();
   }
 

@@ -9,7 +9,7 @@ const L = tfl.layers;
 const conv = (more = {}) => L.conv2d({ filters: 16, kernelSize: 3, padding: 'same', ...more });
 const top = () => [L.globalAveragePooling2d({}), L.dense({ units: 3 })];
 const model = stack([16, 16, 3], conv({ activation: 'relu' }), conv(), L.batchNormalization(), L.reLU({}), ...top());
-const COUNT = 61;
+const COUNT = 141;
 const inputs = noise(COUNT * 768);
 
 /** A real pool, in which this thread holds its first part until a worker has taken all the others. */
