@@ -3,7 +3,7 @@ import asc from 'assemblyscript/asc';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
-const MODULES = { 'algebra.ts': 'src/math/simd-bytes.ts', 'index.ts': 'src/tfjs/simd/kernel-bytes.ts' };
+const MODULES = { 'math.ts': 'src/math/simd-bytes.ts', 'index.ts': 'src/tfjs/simd/kernel-bytes.ts' };
 const baseDir = fileURLToPath(new URL('kernels', import.meta.url));
 // Warning 112 is about vectors that a helper file exports, though no module does.
 const flags = '-O3 --runtime stub --noAssert --initialMemory 1 --disableWarning 112 --outFile kernels.wasm'.split(' ');

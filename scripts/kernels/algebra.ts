@@ -1,10 +1,9 @@
-// The loops of src/math, in AssemblyScript; src/math/simd.ts states what each computes. They are unrolled so that eight
-// sums stay in registers, which is what it takes to keep two multipliers busy. Pointers and strides are in bytes.
+// Products of matrices. They are unrolled so that eight sums stay in registers, which keeps two multipliers busy.
 import { across, fused } from './fused';
 
 const ZERO = f32x4(0, 0, 0, 0);
 
-export function dots(a: usize, b: usize, out: usize, aRows: i32, bRows: i32, stride: i32): void {
+export function dots(a: usize, b: usize, out: usize, aRows: i32, bRows: i32, stride: i32, lower: bool): void {
   for (let j = 0; j < bRows; j += 2)
     for (let i = 0; i < aRows; i += 4) {
       let s0 = ZERO,
@@ -21,7 +20,7 @@ export function dots(a: usize, b: usize, out: usize, aRows: i32, bRows: i32, str
         p3 = p2 + stride,
         q0 = b + j * stride,
         q1 = q0 + stride;
-      for (let k = 0; k < stride; k += 16) {
+      for (let k = 0, end = lower ? min(stride, 4 * (j + 2)) : stride; k < end; k += 16) {
         const y0 = v128.load(q0 + k),
           y1 = v128.load(q1 + k);
         let x = v128.load(p0 + k);
@@ -55,9 +54,9 @@ function storePair(at: usize, first: v128, second: v128): void {
   v128.store(at, second, 16);
 }
 
-export function mix(weights: usize, a: usize, out: usize, outRows: i32, aRows: i32, stride: i32): void {
+export function mix(weights: usize, a: usize, out: usize, outRows: i32, aRows: i32, stride: i32, lower: bool): void {
   for (let k = 0; k < stride; k += 32)
-    for (let i = 0; i < outRows; i += 4) {
+    for (let i = lower ? k / 4 : 0; i < outRows; i += 4) {
       const p0 = out + i * stride + k,
         p1 = p0 + stride,
         p2 = p1 + stride,
@@ -107,8 +106,8 @@ export function band(
   length: i32,
   stride: i32,
 ): void {
-  for (let i = 0; i < rows; i += 4)
-    for (let k = 0, w = weights; k < length; k += 32) {
+  for (let k = 0; k < length; k += 32)
+    for (let i = 0; i < rows; i += 4) {
       let s0 = ZERO,
         s1 = ZERO,
         s2 = ZERO,
@@ -121,7 +120,7 @@ export function band(
         p1 = p0 + stride,
         p2 = p1 + stride,
         p3 = p2 + stride;
-      for (let tap = offsets, end = tap + 4 * taps; tap < end; tap += 4, w += 32) {
+      for (let tap = offsets, end = tap + 4 * taps, w = weights + k; tap < end; tap += 4, w += stride) {
         const offset = load<i32>(tap),
           y0 = v128.load(w),
           y1 = v128.load(w, 16);

@@ -86,10 +86,8 @@ async function runBase(head: Head, classCount: number, images: Matrix): Promise<
     embedding: embedding.slice(),
     evidence: Float32Array.from({ length: height * width }, (_, cell) => {
       if (!flattened && head.embeddingSize !== channels) return 0;
-      return dot(
-        rowOf(cells, i * height * width + cell),
-        rowOf(gradients, i).subarray(flattened ? cell * channels : 0),
-      );
+      const start = flattened ? cell * channels : 0;
+      return dot(rowOf(cells, i * height * width + cell), rowOf(gradients, i).subarray(start, start + channels));
     }),
   }));
 }

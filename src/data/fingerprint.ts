@@ -1,4 +1,5 @@
 import { scramble } from '../math/random.js';
+import { CACHED, scratch } from '../math/simd.js';
 import type { Provider } from '../provider.js';
 import { checkpoint, type TaskOptions } from '../support/task.js';
 import { CounterpoisonError } from '../support/error.js';
@@ -7,24 +8,23 @@ import { batchSizeFor, firstNonFinite } from './run-model.js';
 
 /** A 64-bit checksum of numbers at single precision. It tells a mix-up, not a forgery. */
 export class Checksum {
-  private first = 0x243f6a88;
-  private second = 0x13198a2e;
+  private readonly state = Int32Array.of(0x243f6a88, 0x13198a2e);
 
   add(values: ArrayLike<number>): this {
     const floats = values instanceof Float32Array ? values : Float32Array.from(values);
-    const words = new Int32Array(floats.buffer, floats.byteOffset, floats.length);
-    let { first, second } = this;
-    for (let i = 0; i < words.length; i++) {
-      first = Math.imul(first ^ words[i], 0x9e3779b1);
-      first = (first << 15) | (first >>> 17);
-      second = (Math.imul(second, 0x85ebca6b) + first) | 0;
+    const { loops, heap } = scratch(CACHED + 2);
+    const state = new Int32Array(heap.buffer, 4 * CACHED, 2);
+    state.set(this.state);
+    for (let start = 0; start < floats.length; start += CACHED) {
+      heap.set(floats.subarray(start, start + CACHED));
+      loops.addToChecksum(0, Math.min(CACHED, floats.length - start), state.byteOffset);
     }
-    Object.assign(this, { first, second });
+    this.state.set(state);
     return this;
   }
 
   toString(): string {
-    return [this.first, this.second].map((word) => scramble(word).toString(16).padStart(8, '0')).join('');
+    return [...this.state].map((word) => scramble(word).toString(16).padStart(8, '0')).join('');
   }
 }
 

@@ -1,5 +1,6 @@
 import { argMax } from '../math/statistics.js';
 import { type Matrix, rowsOf, sliceRows, zeros } from '../math/matrix.js';
+import { CACHED, loaded } from '../math/simd.js';
 import type { Awaitable, Classifier, GradientProvider } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
 import { checkpoint, type TaskOptions } from '../support/task.js';
@@ -51,7 +52,10 @@ export async function inBatches(
 
 /** The index of the first NaN or infinity, or −1. */
 export function firstNonFinite(values: Float32Array): number {
-  for (let i = 0; i < values.length; i++) if (values[i] - values[i] !== 0) return i;
+  for (let start = 0; start < values.length; start += CACHED) {
+    const { loops, bytes } = loaded(values.subarray(start, start + CACHED));
+    if (!loops.allFinite(0, bytes)) return values.findIndex((value) => !Number.isFinite(value));
+  }
   return -1;
 }
 

@@ -1,5 +1,5 @@
 // Products with banded matrices, whose entries pair each column with those a few fixed distances before it.
-import { type Matrix, rowOf, zeros } from './matrix.js';
+import { type Matrix, zeros } from './matrix.js';
 import { copyIn, copyOut, roundUp, scratch, strideFor } from './simd.js';
 
 const BLOCK = 16;
@@ -27,16 +27,13 @@ export function bandProduct(a: Matrix, lags: readonly number[], weights: Matrix)
   const margin = roundUp(Math.max(...lags), 16);
   const stride = strideFor(margin + a.columns);
   const [outAt, weightsAt] = [BLOCK * stride, 2 * BLOCK * stride];
-  const lagsAt = weightsAt + lags.length * roundUp(a.columns, 8);
+  const lagsAt = weightsAt + lags.length * stride;
   const { loops, heap } = scratch(lagsAt + lags.length);
   new Int32Array(heap.buffer).set(
     lags.map((lag) => -4 * lag),
     lagsAt,
   );
-  lags.forEach((_, t) => {
-    const row = rowOf(weights, t);
-    for (let k = 0; k < row.length; k++) heap[weightsAt + ((k >> 3) * lags.length + t) * 8 + (k & 7)] = row[k];
-  });
+  copyIn(heap, weightsAt, stride, weights, 0, lags.length);
   const result = zeros(a.rows, a.columns);
   for (let start = 0; start < a.rows; start += BLOCK) {
     const count = Math.min(BLOCK, a.rows - start);

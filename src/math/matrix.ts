@@ -1,3 +1,5 @@
+import { loaded, roundUp, scratch } from './simd.js';
+
 /** Rows of equal length, end to end. A batch of images is one too, an image a row. */
 export interface Matrix {
   readonly rows: number;
@@ -28,7 +30,9 @@ export function rowOf({ columns, values }: Matrix, row: number): Float32Array {
 
 /** A view of each row. */
 export function rowsOf(matrix: Matrix): Float32Array[] {
-  return Array.from({ length: matrix.rows }, (_, row) => rowOf(matrix, row));
+  const rows = new Array<Float32Array>(matrix.rows);
+  for (let row = 0; row < matrix.rows; row++) rows[row] = rowOf(matrix, row);
+  return rows;
 }
 
 /** A view of the rows from `start` up to `end`, or as many as there are. */
@@ -45,7 +49,16 @@ export function pickRows(matrix: Matrix, rows: readonly number[]): Matrix {
 
 /** A copy of the rows of several matrices, one after the other. */
 export function stackRows(matrices: readonly Matrix[]): Matrix {
-  return fromRows(matrices.flatMap(rowsOf), matrices[0]?.columns);
+  const stack = zeros(
+    matrices.reduce((total, { rows }) => total + rows, 0),
+    matrices[0]?.columns ?? 0,
+  );
+  let at = 0;
+  for (const { values } of matrices) {
+    stack.values.set(values, at);
+    at += values.length;
+  }
+  return stack;
 }
 
 /** A copy of several matrices of as many rows, side by side. */
@@ -92,47 +105,55 @@ export function transposed(matrix: Matrix): Matrix {
   return { rows: columns, columns: rows, values: result };
 }
 
-export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
-  let total = 0;
-  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
-  return total;
+export function dot(a: Float32Array, b: Float32Array): number {
+  const { loops, bytes } = loaded(a, a === b ? undefined : b);
+  return loops.dot(0, a === b ? 0 : bytes, bytes);
 }
 
 /** Adds `factor` times `source` to `target`, in place. */
 export function addScaled(target: Float32Array, source: Float32Array, factor: number): void {
-  for (let i = 0; i < target.length; i++) target[i] += factor * source[i];
+  const { loops, heap, bytes } = loaded(target, source);
+  loops.addScaled(0, bytes, bytes, factor);
+  target.set(heap.subarray(0, target.length));
 }
 
 /** Scales a vector to length 1 in place, and returns the length that it had. A zero vector stays zero. */
 export function normalise(vector: Float32Array): number {
-  // Two sums, since one would wait on each addition in turn.
-  let [even, odd] = [vector.length % 2 === 1 ? vector[vector.length - 1] ** 2 : 0, 0];
-  for (let i = 1; i < vector.length; i += 2) {
-    even += vector[i - 1] * vector[i - 1];
-    odd += vector[i] * vector[i];
-  }
-  const length = Math.sqrt(even + odd);
-  const scale = length > 0 ? 1 / length : 0;
-  for (let i = 0; i < vector.length; i++) vector[i] *= scale;
+  const { loops, heap, bytes } = loaded(vector);
+  const length = loops.normalise(0, bytes);
+  vector.set(heap.subarray(0, vector.length));
   return length;
 }
 
+/** The sum of some rows. */
+export function sumOfRows(matrix: Matrix, rows: readonly number[]): Float32Array {
+  const length = roundUp(matrix.columns, 4);
+  const { loops, heap } = scratch(2 * length);
+  for (const row of rows) {
+    heap.set(rowOf(matrix, row), length);
+    loops.addScaled(0, 4 * length, 4 * length, 1);
+  }
+  return heap.slice(0, matrix.columns);
+}
+
 /** Each column's mean and standard deviation; zeros for a matrix with no rows. */
-export function columnMoments({ rows, columns, values }: Matrix): { mean: Float32Array; deviation: Float32Array } {
-  const sums = new Float64Array(columns);
-  const squares = new Float64Array(columns);
-  for (let at = 0; at < values.length; at += columns)
-    for (let j = 0; j < columns; j++) {
-      // Measured from the first row, a constant column has a deviation of exactly 0.
-      const value = values[at + j] - values[j];
-      sums[j] += value;
-      squares[j] += value * value;
-    }
+export function columnMoments(matrix: Matrix): { mean: Float32Array; deviation: Float32Array } {
+  const { rows, columns, values } = matrix;
+  const length = roundUp(columns, 4);
+  const { loops, heap } = scratch(6 * length);
+  // Measured from the first row, a constant column has a deviation of exactly 0.
+  heap.set(rowOf(matrix, 0), length);
+  for (let row = 0; row < rows; row++) {
+    heap.set(rowOf(matrix, row));
+    loops.addMoments(0, 4 * length, 8 * length, 4 * length);
+  }
+  const moments = new Float64Array(heap.buffer, 8 * length, 2 * length);
   const mean = new Float32Array(columns);
   const deviation = new Float32Array(columns);
   for (let j = 0; j < columns && rows > 0; j++) {
-    mean[j] = values[j] + sums[j] / rows;
-    deviation[j] = Math.sqrt(Math.max(0, squares[j] / rows - (sums[j] / rows) ** 2));
+    const shift = moments[j] / rows;
+    mean[j] = values[j] + shift;
+    deviation[j] = Math.sqrt(Math.max(0, moments[length + j] / rows - shift * shift));
   }
   return { mean, deviation };
 }

@@ -4,8 +4,8 @@ import { copyIn, copyOut, roundUp, scratch, strideFor } from './simd.js';
 /** Rows that pass through the cache at a time. */
 const BLOCK = 16;
 
-/** The dot product of every row of `a` with every row of `b`: a·bᵀ. Fastest when `b` is the smaller. */
-export function dotRows(a: Matrix, b: Matrix): Matrix {
+/** The dot product of every row of `a` with every row of `b`: a·bᵀ. Fastest when `b` is the smaller, or a `lower` triangle. */
+export function dotRows(a: Matrix, b: Matrix, lower = false): Matrix {
   const result = zeros(a.rows, b.rows);
   if (result.values.length === 0) return result;
   const stride = strideFor(a.columns);
@@ -16,14 +16,14 @@ export function dotRows(a: Matrix, b: Matrix): Matrix {
   for (let start = 0; start < a.rows; start += BLOCK) {
     const count = Math.min(BLOCK, a.rows - start);
     copyIn(heap, 0, stride, a, start, count);
-    loops.dots(0, 4 * bAt, 4 * outAt, roundUp(count, 4), bRows, 4 * stride);
+    loops.dots(0, 4 * bAt, 4 * outAt, roundUp(count, 4), bRows, 4 * stride, lower);
     copyOut(heap, outAt, bRows, result, start, count);
   }
   return result;
 }
 
-/** One weighted sum of the rows of `a` for each column of `weights`: weightsᵀ·a. */
-export function mixRows(weights: Matrix, a: Matrix): Matrix {
+/** One weighted sum of the rows of `a` for each column of `weights`: weightsᵀ·a. With `lower`, only its lower triangle is right. */
+export function mixRows(weights: Matrix, a: Matrix, lower = false): Matrix {
   const result = zeros(weights.columns, a.columns);
   if (result.values.length === 0) return result;
   const stride = strideFor(a.columns);
@@ -34,7 +34,7 @@ export function mixRows(weights: Matrix, a: Matrix): Matrix {
     const count = Math.min(2 * BLOCK, a.rows - start);
     copyIn(heap, 0, stride, a, start, count);
     copyIn(heap, weightsAt, outRows, weights, start, count);
-    loops.mix(4 * weightsAt, 0, 4 * outAt, outRows, count, 4 * stride);
+    loops.mix(4 * weightsAt, 0, 4 * outAt, outRows, count, 4 * stride, lower);
   }
   copyOut(heap, outAt, stride, result, 0, result.rows);
   return result;

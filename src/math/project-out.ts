@@ -1,13 +1,14 @@
-import { addScaled, type Matrix, sliceRows, transposed } from './matrix.js';
+import { addScaled, type Matrix, rowOf, rowsOf, sliceRows, transposed } from './matrix.js';
 import { dotRows, mixRows } from './products.js';
 import type { Random } from './random.js';
 import { singularVectors } from './singular-vectors.js';
 
 /** Takes from each row, in place, its part along some orthonormal directions. */
 export function projectOut(matrix: Matrix, directions: Matrix): Matrix {
-  for (let start = 0; start < matrix.rows && directions.rows > 0; start += 32) {
-    const block = sliceRows(matrix, start, start + 32);
-    addScaled(block.values, mixRows(transposed(dotRows(block, directions)), directions).values, -1);
+  for (let start = 0; start < matrix.rows && directions.rows > 0; start += 64) {
+    const block = sliceRows(matrix, start, start + 64);
+    const along = mixRows(transposed(dotRows(block, directions)), directions);
+    rowsOf(block).forEach((row, i) => addScaled(row, rowOf(along, i), -1));
   }
   return matrix;
 }

@@ -2,14 +2,14 @@ import type { Matrix } from './matrix.js';
 import { BUILDS } from './simd-bytes.js';
 import { wasmBytes } from './wasm-bytes.js';
 
-/** The loops of scripts/kernels/algebra.ts. Pointers, lengths and strides are in bytes; strides are multiples of 64. */
+/** The loops of scripts/kernels/math.ts. Pointers, lengths and strides are in bytes; strides are multiples of 32. */
 interface Loops {
   memory: WebAssembly.Memory;
-  /** out = a·bᵀ. `aRows` is a multiple of 4 and `bRows` of 2. */
-  dots(a: number, b: number, out: number, aRows: number, bRows: number, stride: number): void;
-  /** out += weightsᵀ·a. `outRows` is a multiple of 4. */
-  mix(weights: number, a: number, out: number, outRows: number, aRows: number, stride: number): void;
-  /** out[i][k] = Σₜ weights[k][t]·a[i][k + offsets[t]], with weights in blocks of 8 k. `rows` is a multiple of 4. */
+  /** out = a·bᵀ. `aRows` is a multiple of 4 and `bRows` of 2. With `lower`, b is a lower triangle. */
+  dots(a: number, b: number, out: number, aRows: number, bRows: number, stride: number, lower: boolean): void;
+  /** out += weightsᵀ·a. `outRows` is a multiple of 4. With `lower`, only the lower triangle of out is made. */
+  mix(weights: number, a: number, out: number, outRows: number, aRows: number, stride: number, lower: boolean): void;
+  /** out[i][k] = Σₜ weights[t][k]·a[i][k + offsets[t]]. `rows` is a multiple of 4. */
   band(
     a: number,
     weights: number,
@@ -22,16 +22,62 @@ interface Loops {
   ): void;
   /** out[k] += Σᵢ a[i][k]·a[i][k + offset]. */
   lagged(a: number, offset: number, out: number, rows: number, length: number, stride: number): void;
+  /** Over vectors that are padded to a multiple of 16 bytes. Sums are in double precision. */
+  dot(a: number, b: number, length: number): number;
+  addScaled(target: number, source: number, length: number, factor: number): void;
+  normalise(a: number, length: number): number;
+  allFinite(a: number, length: number): number;
+  /** Adds row − origin to the first half of the doubles in `moments`, and its square to the second. */
+  addMoments(row: number, origin: number, moments: number, length: number): void;
+  /** Advances the two words at `state`. */
+  addToChecksum(a: number, count: number, state: number): void;
+  /** Overwrites the lower triangle of A, in doubles, with L, where A = L·Lᵀ. */
+  factor(a: number, size: number): void;
+  /** out = L⁻¹, in floats. `column` is room for `size` doubles. */
+  invert(lower: number, column: number, out: number, size: number): void;
+  /** Over one image. scripts/kernels/pixels.ts names their arguments. */
+  level(...numbers: number[]): void;
+  quantise(...numbers: number[]): void;
+  windowCodes(...numbers: number[]): void;
 }
 
-let loops: Loops | undefined;
+/** The loops, and their memory. What it holds is the caller's until that returns. */
+export interface Scratch {
+  loops: Loops;
+  heap: Float32Array;
+}
 
-/** The loops, and `floats` zeros of scratch memory that are the caller's until it returns. */
-export function scratch(floats: number): { loops: Loops; heap: Float32Array } {
-  loops ??= new WebAssembly.Instance(new WebAssembly.Module(wasmBytes(BUILDS))).exports as unknown as Loops;
-  const missing = 4 * floats - loops.memory.buffer.byteLength;
-  if (missing > 0) loops.memory.grow(Math.ceil(missing / 65536));
-  return { loops, heap: new Float32Array(loops.memory.buffer, 0, floats).fill(0) };
+/** A long array passes through the loops in parts of this many floats, which stay in the nearest cache. */
+export const CACHED = 4096;
+
+let current: Scratch | undefined;
+
+function room(floats: number): Scratch {
+  if (current && floats <= current.heap.length) return current;
+  const loops =
+    current?.loops ?? (new WebAssembly.Instance(new WebAssembly.Module(wasmBytes(BUILDS))).exports as unknown as Loops);
+  loops.memory.grow(Math.max(0, Math.ceil((4 * floats - loops.memory.buffer.byteLength) / 65536)));
+  return (current = { loops, heap: new Float32Array(loops.memory.buffer) });
+}
+
+/** Memory that starts with `floats` zeros. */
+export function scratch(floats: number): Scratch {
+  const space = room(floats);
+  space.heap.fill(0, 0, floats);
+  return space;
+}
+
+/**
+ * Memory that starts with a vector, padded with zeros to `bytes`, and then perhaps a second one of the same length. Copying them there costs
+ * a small part of one loop over them in JavaScript.
+ */
+export function loaded(first: Float32Array, second?: Float32Array): Scratch & { bytes: number } {
+  const length = roundUp(first.length, 4);
+  const { loops, heap } = room(2 * length);
+  heap.set(first);
+  if (second) heap.set(second, length);
+  for (let i = first.length; i < length; i++) heap[i] = heap[length + i] = 0;
+  return { loops, heap, bytes: 4 * length };
 }
 
 export function roundUp(value: number, step: number): number {

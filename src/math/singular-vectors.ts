@@ -1,17 +1,6 @@
 // Block Lanczos with full reorthogonalisation (Musco & Musco, "Randomized Block Krylov Methods", 2015).
 import { EigenvalueDecomposition } from 'ml-matrix';
-import {
-  addScaled,
-  asMatrix,
-  columnOf,
-  dot,
-  fromRows,
-  type Matrix,
-  normalise,
-  rowOf,
-  rowsOf,
-  zeros,
-} from './matrix.js';
+import { addScaled, columnOf, dot, fromRows, type Matrix, normalise, rowsOf, zeros } from './matrix.js';
 import { dotRows, mixRows } from './products.js';
 import { type Random, seededRandom } from './random.js';
 import { largest, mean } from './statistics.js';
@@ -68,20 +57,21 @@ function centred(scores: Matrix): Matrix {
 
 /** Adds to the basis what is new in each candidate, and returns the added rows. */
 function extendBasis(basis: Float32Array[], candidates: Matrix): Matrix {
-  const start = basis.length;
   const old = fromRows(basis, candidates.columns);
   rowsOf(candidates).forEach(normalise);
-  for (const candidate of rowsOf(candidates)) {
-    let left = 1;
-    // Twice, since one round in single precision leaves some of the old directions in.
-    for (let round = 0; round < 2; round++) {
-      for (const known of [old, fromRows(basis.slice(start), old.columns)])
-        addScaled(candidate, rowOf(mixRows(dotRows(known, asMatrix(candidate, old.columns)), known), 0), -1);
-      left *= normalise(candidate);
+  let block = rowsOf(candidates);
+  // Twice, since one round in single precision leaves some of the old directions in.
+  for (const least of [1e-5, 0.5]) {
+    const rest = fromRows(block, old.columns);
+    addScaled(rest.values, mixRows(dotRows(old, rest), old).values, -1);
+    block = [];
+    for (const candidate of rowsOf(rest)) {
+      for (const known of block) addScaled(candidate, known, -dot(known, candidate));
+      if (normalise(candidate) > least) block.push(candidate);
     }
-    if (left > 1e-5) basis.push(candidate);
   }
-  return fromRows(basis.slice(start), old.columns);
+  basis.push(...block);
+  return fromRows(block, old.columns);
 }
 
 /** Adds a vector, and its dot products with all. They are squares, so single precision would lose the small values. */

@@ -1,31 +1,25 @@
 // Cholesky's method for symmetric positive definite systems. It works in place: a scan solves thousands of these, and
 // allocating them would cost more than solving.
-
-/** The dot product of two stretches, in four sums, since one would wait on each addition in turn. */
-export function dotAt(a: Float64Array, aAt: number, b: Float64Array, bAt: number, length: number): number {
-  let first = 0;
-  let second = 0;
-  let third = 0;
-  let fourth = 0;
-  let k = 0;
-  for (; k + 3 < length; k += 4) {
-    first += a[aAt + k] * b[bAt + k];
-    second += a[aAt + k + 1] * b[bAt + k + 1];
-    third += a[aAt + k + 2] * b[bAt + k + 2];
-    fourth += a[aAt + k + 3] * b[bAt + k + 3];
-  }
-  for (; k < length; k++) first += a[aAt + k] * b[bAt + k];
-  return first + second + third + fourth;
-}
+import { asMatrix, type Matrix } from './matrix.js';
+import { scratch } from './simd.js';
 
 /** Overwrites the lower triangle of A (rows end to end) with L, where A = L·Lᵀ. */
 export function factorInPlace(a: Float64Array, size: number): void {
-  for (let i = 0; i < size; i++)
-    for (let j = 0; j <= i; j++) {
-      const value = a[i * size + j] - dotAt(a, i * size, a, j * size, j);
-      // Rounding can leave a pivot at or below 0. An infinite one drops that unknown.
-      a[i * size + j] = i > j ? value / a[j * size + j] : value > 0 ? Math.sqrt(value) : Infinity;
-    }
+  const { loops, heap } = scratch(2 * size * size);
+  const doubles = new Float64Array(heap.buffer, 0, size * size);
+  doubles.set(a.subarray(0, size * size));
+  loops.factor(0, size);
+  a.set(doubles);
+}
+
+/** L⁻¹, where L·Lᵀ is the matrix whose lower triangle is given. It is worked out in double precision. */
+export function inverseFactor({ rows: size, values }: Matrix): Matrix {
+  const [columnAt, outAt] = [2 * size * size, 2 * size * (size + 1)];
+  const { loops, heap } = scratch(outAt + size * size);
+  new Float64Array(heap.buffer).set(values);
+  loops.factor(0, size);
+  loops.invert(0, 4 * columnAt, 4 * outAt, size);
+  return asMatrix(heap.slice(outAt, outAt + size * size), size);
 }
 
 /** Turns b into the x of A·x = b, given the factor of A. */

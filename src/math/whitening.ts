@@ -1,6 +1,7 @@
-import { asMatrix, centredRows, columnMoments, dot, type Matrix, transposed, zeros } from './matrix.js';
+import { addScaled, asMatrix, centredRows, columnMoments, type Matrix } from './matrix.js';
 import { dotRows, mixRows } from './products.js';
-import { dotAt, factorInPlace } from './solve.js';
+import { inverseFactor } from './solve.js';
+import { indexes, mean } from './statistics.js';
 
 /** The variation among some rows, as a yardstick for others. */
 export interface Whitening {
@@ -21,28 +22,18 @@ export interface Whitening {
  */
 export function whitening(rows: Matrix, least: number, scarcity: number): Whitening {
   const [size, centre] = [rows.columns, columnMoments(rows).mean];
-  const columns = transposed(centredRows(rows, centre));
-  const factor = new Float64Array(dotRows(columns, columns).values);
-  for (let at = 0; at < factor.length; at++) factor[at] /= rows.rows;
-  const variance = dot(columns.values, columns.values) / columns.values.length || 1;
-  for (let i = 0; i < size; i++) factor[i * size + i] += (least + (scarcity * size) / rows.rows) * variance;
-  factorInPlace(factor, size);
-  const inverse = invertTriangle(factor, size);
+  const centred = centredRows(rows, centre);
+  const scatter = mixRows(centred, centred, true);
+  const diagonal = indexes(size).map((i) => i * (size + 1));
+  const variance = mean(diagonal.map((at) => scatter.values[at])) || rows.rows;
+  for (const at of diagonal) scatter.values[at] += (least + (scarcity * size) / rows.rows) * variance;
+  const inverse = inverseFactor(scatter);
+  addScaled(inverse.values, inverse.values, Math.sqrt(rows.rows) - 1);
   const unwhiten = (weights: Float32Array): Float32Array => mixRows(asMatrix(weights, 1), inverse).values;
   return {
     centre,
-    whiten: (some) => dotRows(centredRows(some, centre), inverse),
+    whiten: (some) => dotRows(centredRows(some, centre), inverse, true),
     unwhiten,
     discriminant: (shift) => unwhiten(dotRows(inverse, asMatrix(shift, size)).values),
   };
-}
-
-function invertTriangle(lower: Float64Array, size: number): Matrix {
-  const [inverse, column] = [zeros(size, size), new Float64Array(size)];
-  for (let j = 0; j < size; j++)
-    for (let i = j; i < size; i++) {
-      const value = Number(i === j) - dotAt(lower, i * size + j, column, j, i - j);
-      inverse.values[i * size + j] = column[i] = value / lower[i * size + i];
-    }
-  return inverse;
 }

@@ -1,5 +1,5 @@
-import { columnOf, dot, type Matrix, pickRows, rowsOf, zeros } from '../../math/matrix.js';
-import { dotRows, mixRows } from '../../math/products.js';
+import { addScaled, columnOf, dot, type Matrix, pickRows, rowsOf, sumOfRows, zeros } from '../../math/matrix.js';
+import { dotRows } from '../../math/products.js';
 import { projectOut, usualDirections } from '../../math/project-out.js';
 import { type Random, sample } from '../../math/random.js';
 import { areAlike, outsiders } from '../../math/sets.js';
@@ -17,6 +17,8 @@ export interface Space {
   vectors: Matrix;
   count: number;
   squaredLengths: Float32Array;
+  /** The sum of all vectors. */
+  total: Float32Array;
 }
 
 /** Some rows of a class, as indexes into it, and how many deviations they stand from the others. */
@@ -26,7 +28,8 @@ export interface Group {
 }
 
 export function spaceOf(vectors: Matrix, count = vectors.rows): Space {
-  return { vectors, count, squaredLengths: Float32Array.from(rowsOf(vectors), (row) => dot(row, row)) };
+  const squaredLengths = Float32Array.from(rowsOf(vectors), (row) => dot(row, row));
+  return { vectors, count, squaredLengths, total: sumOfRows(vectors, indexes(vectors.rows)) };
 }
 
 /** The groups from the best separated down, without those that repeat an earlier one. */
@@ -43,20 +46,23 @@ export function distinct(groups: readonly Group[], likeness: number): Group[] {
  * `ignored` directions.
  */
 export function match(
-  { vectors, squaredLengths }: Space,
+  { vectors, squaredLengths, total }: Space,
   groups: readonly (readonly number[])[],
   ignored = zeros(0, vectors.columns),
 ): { filters: Matrix; scores: Float32Array[] } {
-  const weights = zeros(vectors.rows, groups.length);
-  groups.forEach((members, g) => {
-    for (let i = 0; i < vectors.rows; i++) weights.values[i * groups.length + g] = -1 / (vectors.rows - members.length);
-    for (const i of members) weights.values[i * groups.length + g] = 1 / members.length;
+  const weights = groups.map(({ length }) => ({ member: 1 / length, other: -1 / (vectors.rows - length) }));
+  const filters = zeros(groups.length, vectors.columns);
+  rowsOf(filters).forEach((filter, g) => {
+    addScaled(filter, total, weights[g].other);
+    addScaled(filter, sumOfRows(vectors, groups[g]), weights[g].member - weights[g].other);
   });
-  const filters = projectOut(mixRows(weights, vectors), ignored);
-  const products = dotRows(vectors, filters);
-  const scores = indexes(groups.length).map((g) =>
-    columnOf(products, g).map((score, i) => score - weights.values[i * groups.length + g] * squaredLengths[i]),
-  );
+  const products = dotRows(vectors, projectOut(filters, ignored));
+  const scores = weights.map(({ member, other }, g) => {
+    const own = columnOf(products, g);
+    addScaled(own, squaredLengths, -other);
+    for (const i of groups[g]) own[i] -= (member - other) * squaredLengths[i];
+    return own;
+  });
   return { filters, scores };
 }
 
@@ -65,14 +71,15 @@ export function growGroups(space: Space, seeds: readonly number[][], cuts = CUTS
   const least = smallestGroup(space.count);
   const viable = ({ members: { length } }: Group): boolean => length >= least && length <= space.count - least;
   let groups = seeds.map((members) => ({ members, separation: 0 })).filter(viable);
+  // A group that has stopped changing has the scores that it had.
+  const known = new Map<string, Float32Array>();
   for (const cut of cuts) {
-    if (groups.length === 0) break;
-    const { scores } = match(
-      space,
-      groups.map(({ members }) => members),
-      ignored,
-    );
-    groups = distinct(groups.map(({ members }, g) => cutAt(scores[g], members, cut, space.count)).filter(viable), 0.8);
+    const keys = groups.map(({ members }) => members.join());
+    const changed = indexes(keys.length).filter((g) => !known.has(keys[g]));
+    const lists = changed.map((g) => groups[g].members);
+    match(space, lists, ignored).scores.forEach((scores, k) => known.set(keys[changed[k]], scores));
+    const next = groups.map(({ members }, g) => cutAt(known.get(keys[g])!, members, cut, space.count));
+    groups = distinct(next.filter(viable), 0.8);
   }
   return groups;
 }

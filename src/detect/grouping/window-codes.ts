@@ -1,5 +1,5 @@
 // A patch that moves leaves no trace in any one pixel, but the same few pixels lie side by side in row after row.
-import { scramble } from '../../math/random.js';
+import { roundUp, scratch } from '../../math/simd.js';
 import type { Survey } from '../survey/survey.js';
 
 export const WINDOW_CODES = 2 ** 21;
@@ -14,32 +14,16 @@ export const windowSide = ({ shape }: Pick<Survey, 'shape'>): number => (shape[2
 /** Prepares to give a code for the window at each pixel of an image, or −1. The array is used again by the next call. */
 export function windowCoder(survey: Pick<Survey, 'shape' | 'range'>): (image: Float32Array) => Int32Array {
   const [[height, width, channels], [low, high], side] = [survey.shape, survey.range, windowSide(survey)];
-  const [pixels, codes] = [0, 1].map(() => new Int32Array(height * width).fill(-1));
-  const [bins, steps] = [new Int8Array(height * width * channels), new Uint8Array(height * width)];
-  const [line, toBin] = [width * channels, (BINS - 1) / (high - low)];
+  const size = height * width * channels;
+  // A byte a value for the bins, and as many for the steps, each with room for a vector past its end.
+  const [bins, steps, found] = [4, 5, 6].map((bytes) => bytes * roundUp(size + 16, 16));
+  const codes = new Int32Array(height * width);
   return (image) => {
-    for (let at = 0; at < bins.length; at++) bins[at] = (image[at] - low) * toBin + 0.5;
-    for (let p = 0, at = 0; p < pixels.length; p++) {
-      pixels[p] = steps[p] = 0;
-      for (let c = 0; c < channels; c++, at++) {
-        pixels[p] = pixels[p] * BINS + bins[at];
-        if (
-          at + line < bins.length &&
-          Math.max(Math.abs(bins[at] - bins[at + channels]), Math.abs(bins[at] - bins[at + line])) >= LEAST_STEP
-        )
-          steps[p] = 1;
-      }
-    }
-    for (let y = 0; y + side <= height; y++)
-      for (let p = y * width; p + side <= (y + 1) * width; p++) {
-        codes[p] = -1;
-        // Of a window of three, the step must touch the middle.
-        if (!steps[p + (side - 2) * (width + 1)]) continue;
-        let code = 0;
-        for (let i = 0; i < side; i++)
-          for (let j = 0; j < side; j++) code = Math.imul(code, 0x9e3779b1) + pixels[p + i * width + j] + 1;
-        codes[p] = scramble(code) % WINDOW_CODES;
-      }
+    const { loops, heap } = scratch(found / 4 + codes.length);
+    heap.set(image);
+    loops.quantise(0, bins, size, low, (BINS - 1) / (high - low));
+    loops.windowCodes(bins, steps, found, height, width, channels, side, LEAST_STEP, Math.log2(WINDOW_CODES));
+    codes.set(new Int32Array(heap.buffer, found, codes.length));
     return codes;
   };
 }

@@ -84,7 +84,7 @@ export function fitGuard({ views, isTarget, widths, range }: Examples): Guard {
     // Adding 0 turns −0, which JSON would not keep, into 0.
     range: [range[0] + 0, range[1] + 0],
     weights,
-    biases: weights.map((own) => 0 - dot(own, centre)),
+    biases: weights.map((own) => 0 - dot(Float32Array.from(own), centre)),
   };
 }
 

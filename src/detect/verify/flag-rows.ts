@@ -118,7 +118,7 @@ function answerWeight(ofPoison: number[], ofClean: number[]): (answer: number) =
 /** Where the trigger cannot be taken off, the second opinion answers in the model's stead for the rows near the cut. */
 async function weighLabels({ subject, trigger, membership }: Verified): Promise<number[]> {
   const { members } = membership!;
-  const { opinion } = await firstLook(subject, members);
+  const opinion = await secondOpinion(subject, members, GIST);
   const leads = rowsOf(opinion.scores(await GIST.ofSubject(subject))).map(
     (scores) => scores[runnerUp(scores, subject.label)] - scores[subject.label],
   );

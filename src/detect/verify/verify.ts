@@ -99,7 +99,7 @@ async function wholeOf({ subject, members }: Verified, group: number[]): Promise
   const { recovered } = await recover(subject, { group: left, trueLabels: false });
   const more = recovered?.membership.members ?? [];
   if (more.length < 1.2 * members.length || shareWithin(members, more) < 0.9) return undefined;
-  const whole = await tryTrigger(subject, recovered!);
+  const whole = await tryOnce(subject, recovered!);
   return isBackdoor(whole) ? whole : undefined;
 }
 

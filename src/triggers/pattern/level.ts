@@ -1,5 +1,6 @@
 import type { ImageShape } from '../../data/dataset.js';
-import { type Matrix, normalise, rowsOf } from '../../math/matrix.js';
+import { type Matrix, rowsOf } from '../../math/matrix.js';
+import { roundUp, scratch } from '../../math/simd.js';
 
 /** Added to each neighbourhood's energy, as a share of the image's, so that a flat region's weight stays finite. */
 const FLOOR = 0.03;
@@ -10,27 +11,14 @@ const FLOOR = 0.03;
  * between weighting by deviation and by variance, since nine values give only a rough variance.
  */
 export function level(residuals: Matrix, [height, width, channels]: ImageShape): Matrix {
-  const line = width + 2;
-  const energy = new Float32Array((height + 2) * line);
-  const across = new Float32Array(energy.length);
+  const [length, bordered] = [roundUp(residuals.columns, 4), (height + 2) * (width + 2) + 4];
+  const { loops, heap } = scratch(length + 2 * bordered + width + 4);
+  const [energy, across, weights] = [0, 1, 2].map((k) => 4 * (length + k * bordered));
   for (const image of rowsOf(residuals)) {
-    let total = 0;
-    for (let y = 0, k = 0; y < height; y++)
-      for (let at = (y + 1) * line + 1, end = at + width; at < end; at++) {
-        let squares = 0;
-        for (let c = 0; c < channels; c++, k++) squares += image[k] * image[k];
-        total += energy[at] = squares;
-      }
-    if (total === 0) continue;
-    const floor = (9 * FLOOR * total) / (height * width);
-    for (let at = line; at < energy.length - line; at++) across[at] = energy[at - 1] + energy[at] + energy[at + 1];
-    for (let y = 0, k = 0; y < height; y++)
-      for (let at = (y + 1) * line + 1, end = at + width; at < end; at++) {
-        const deviation = Math.sqrt(across[at - line] + across[at] + across[at + line] + floor);
-        const weight = 1 / (deviation * Math.sqrt(deviation));
-        for (let c = 0; c < channels; c++, k++) image[k] *= weight;
-      }
-    normalise(image);
+    heap.set(image);
+    loops.level(0, energy, across, weights, height, width, channels, FLOOR);
+    loops.normalise(0, 4 * length);
+    image.set(heap.subarray(0, image.length));
   }
   return residuals;
 }

@@ -33,7 +33,8 @@ function score(images: Matrix, { shape, matcher }: WarpTrigger): Float32Array {
     throw new CounterpoisonError(
       "A flow alone cannot tell which images it has warped, and this trigger has no `matcher` that fits its shape. Pass a trigger from a scan's findings.",
     );
-  return Float32Array.from(rowsOf(images), (image) => dot(blur.describe(image), matcher.weights) + matcher.bias);
+  const weights = Float32Array.from(matcher.weights);
+  return Float32Array.from(rowsOf(images), (image) => dot(blur.describe(image), weights) + matcher.bias);
 }
 
 /** The flow with a smooth wave added to each direction, of up to half the flow's own size. */
