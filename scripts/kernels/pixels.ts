@@ -38,6 +38,7 @@ function sumOfThree(at: usize, step: usize): v128 {
   return f32x4.add(f32x4.add(v128.load(at - step), v128.load(at)), v128.load(at + step));
 }
 
+/** Each value as a byte: (value − low)·toBin, rounded. */
 export function quantise(image: usize, bins: usize, count: i32, low: f32, toBin: f32): void {
   const shift = f32x4.splat(0.5 - low * toBin),
     scale = f32x4.splat(toBin);
@@ -52,6 +53,7 @@ function distance(a: v128, b: v128): v128 {
   return v128.or(i8x16.sub_sat_u(a, b), i8x16.sub_sat_u(b, a));
 }
 
+/** For each pixel a hash of `bits` bits of the window there, or −1 where no bin steps by `leastStep`. */
 export function windowCodes(
   bins: usize,
   steps: usize,
@@ -87,4 +89,27 @@ export function windowCodes(
         }
       store<u32>(codes + 4 * p, (code * 0x85ebca6b) >>> (32 - bits));
     }
+}
+
+/** For every `step`th value its place, times 17, plus its bin as flat-patches.ts has them. Gives how many codes it wrote. */
+export function flatCodes(
+  image: usize,
+  greys: usize,
+  codes: usize,
+  size: i32,
+  step: i32,
+  right: i32,
+  down: i32,
+  flatOnly: bool,
+): i32 {
+  let count = 0;
+  if (flatOnly) size -= down;
+  for (let at = 0, first = 0; at < size; at += step, first += 17) {
+    const value = load<f32>(image + 4 * at);
+    if (flatOnly && (value != load<f32>(image + 4 * (at + right)) || value != load<f32>(image + 4 * (at + down))))
+      continue;
+    const grey = i32(load<u8>(greys + at));
+    store<i32>(codes + 4 * count++, first + (grey == 255 ? 16 : (grey + 8) / 17));
+  }
+  return count;
 }

@@ -16,7 +16,7 @@ export const MOST_ASTRAY = 2 * MOST_LEFT;
 export const MOST_LOST = 0.1;
 
 /**
- * A single class has too few images for an upper bound of its own. A figure of one that is over its limit keeps a cure
+ * A single class has too few images for an upper bound of its own. A flip of one that is over its limit keeps a cure
  * from being certified if its lower bound is over this part of the limit; below that, it is one of many chances.
  */
 export const DOUBTFUL_PART = 0.5;

@@ -25,8 +25,11 @@ export interface Sign extends Interval {
 export const isPresent = ({ low, limit }: Sign): boolean => low > limit;
 /** It is under its limit, beyond chance. */
 export const isAbsent = ({ high, limit }: Sign): boolean => high < limit;
-/** It was measured over its limit, and is more than a stray image or two. */
-export const isDoubtful = ({ value, low, limit }: Sign): boolean => value >= limit && low > DOUBTFUL_PART * limit;
+/** It was measured over its limit, and is more than a stray image, or than one of many chances. */
+export function isDoubtful({ kind, value, count, low, limit }: Sign): boolean {
+  if (value < limit) return false;
+  return kind === 'residual' ? Math.round(value * count) > 1 : low > (kind === 'loss' ? 0 : DOUBTFUL_PART * limit);
+}
 
 /** The signs of one backdoor in the copy. */
 export function signsOf({ before, after }: Comparison, backdoor: Backdoor, index: number, classCount: number): Sign[] {

@@ -53,7 +53,7 @@ export const WORKS = 0.5;
 export const INERT = 0.1;
 
 /**
- * Another class shares a mark when it surely has it at over `shared` times this class's rate. The mark is this class's
+ * Another class shares a mark, or all others together do, when they surely have it at over `shared` times this class's rate. The mark is this class's
  * own when the others together surely have it at under `own` times that rate.
  */
 export const PREVALENCE = { shared: 0.1, own: 0.5 };

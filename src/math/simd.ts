@@ -39,6 +39,7 @@ interface Loops {
   level(...numbers: number[]): void;
   quantise(...numbers: number[]): void;
   windowCodes(...numbers: number[]): void;
+  flatCodes(...numbers: number[]): number;
 }
 
 /** The loops, and their memory. What it holds is the caller's until that returns. */

@@ -3,7 +3,6 @@ import { describe, expect, it } from 'vitest';
 import { arrayDataset, scan, scanRunner, splitScan } from '../../src/index.js';
 import { dot, fromRows } from '../../src/math/matrix.js';
 import { normal, seededRandom } from '../../src/math/random.js';
-import { areAlike } from '../../src/math/sets.js';
 import { indexes, mean } from '../../src/math/statistics.js';
 import { activationsOf, blend, patch, SHAPE, SIDE, SIZE, world } from './world.js';
 
@@ -41,6 +40,12 @@ function sensing(groups, fires, options?) {
       return at % 4 === 2 && fires(inputs.subarray(row * SIZE, (row + 1) * SIZE)) ? logit + 40 : logit;
     });
   return { ...plain, provider: { ...plain.provider, logits } };
+}
+
+/** Nine in ten of the rows in either list are in both. */
+function expectAbout(found, planted) {
+  const both = found.filter((row) => planted.includes(row));
+  expect(both.length).toBeGreaterThan(0.9 * new Set([...found, ...planted]).size);
 }
 
 describe('a backdoor is found', () => {
@@ -96,9 +101,23 @@ describe('a backdoor is found', () => {
     const made = sensing(groups, (image) => corner.isOn(image) || isRough(image));
     const { backdoors } = await examine(made);
     expect(backdoors).toMatchObject([{ poisoned: made.planted[0] }, { baseClasses: [1] }]);
-    expect(areAlike(backdoors[1].poisoned, made.planted[1], 0.9)).toBe(true);
+    expectAbout(backdoors[1].poisoned, made.planted[1]);
     expect(backdoors[1]).not.toHaveProperty('trigger');
     expect(new Set(backdoors[1].suggestedLabels)).toEqual(new Set([1]));
+  });
+
+  it('with no trigger, behind a style that its class has under true labels too', async () => {
+    const groups = [
+      { trigger: grain, from: [2], label: 2, count: 110 },
+      { trigger: grain, from: [1], label: 2, count: 50 },
+    ];
+    const made = sensing(groups, (image) => mean(activationsOf(image)[0]) > 13);
+    const [{ poisoned, suggestedLabels, baseClasses }] = (await examine(made)).backdoors;
+    expect(baseClasses).toEqual([1]);
+    expectAbout(
+      poisoned.filter((_, i) => suggestedLabels[i] !== 2),
+      made.planted[1],
+    );
   });
 
   it('that flips one class among 60', async () => {

@@ -14,9 +14,8 @@ export const WITHOUT_PATTERN =
 
 /** Proposes the rows that one direction of the model's activations parts from their class, and from all others. */
 export function activationGroups(subject: Subject): Detector {
-  if (!can(subject.survey.provider, 'activations')) return () => ({ groups: [] });
+  if (!can(subject.survey.provider, 'activations') || !isVaried(subject)) return () => ({ groups: [] });
   const detect: Detector = async () => {
-    if (!isVaried(subject)) return { groups: [] };
     const space = await activationSpace(subject);
     const doubts = labelDoubts(subject);
     // Of the doubted rows, those that have most in common.

@@ -8,10 +8,12 @@ import { flatPatches } from './flat-patches.js';
 
 const DIRECTIONS = 8;
 
+export const PATTERNS = 'Patterns in one place: patches, single pixels, blends and added signals';
+
 /** Proposes the rows that stand apart in the whitened pixels, where the picture is faint and a pattern on it is not. */
 export function sharedPatterns(subject: Subject): Detector {
+  if (!isVaried(subject)) return () => ({ groups: [] });
   const detect: Detector = () => {
-    if (!isVaried(subject)) return { groups: [] };
     const grown = pixelSpaces(subject).flatMap((space) =>
       groupsApart(space, [...spectralSeeds(space, DIRECTIONS, subject.random), ...doubtSeeds(labelDoubts(subject))]),
     );
@@ -19,5 +21,5 @@ export function sharedPatterns(subject: Subject): Detector {
       groups: asRows(subject, [...flatPatches(subject), ...distinct(grown, 0.5).map(({ members }) => members)]),
     };
   };
-  return Object.assign(detect, { finds: 'Patterns in one place: patches, single pixels, blends and added signals' });
+  return Object.assign(detect, { finds: PATTERNS });
 }

@@ -1,4 +1,4 @@
-import { type Matrix, rowsOf } from '../../math/matrix.js';
+import { rowOf, rowsOf } from '../../math/matrix.js';
 import { shareWithin } from '../../math/sets.js';
 import { largest } from '../../math/statistics.js';
 import { otherRows, type Subject } from '../survey/subject.js';
@@ -9,7 +9,7 @@ const [OTHERS, MOST_CODES] = [1800, 200];
 
 /**
  * Up to `most` groups of rows that have a code which far more rows of this class have than of the others. `codesOf`
- * gives an image's codes, each below `size`, with −1 for none.
+ * gives an image's codes, each below `size`, with −1 for none; they need only last until its next call.
  */
 export function sharedCodes(
   subject: Subject,
@@ -17,18 +17,10 @@ export function sharedCodes(
   size: number,
   most: number,
 ): number[][] {
-  function eachCode(images: Matrix, visit: (code: number, row: number) => void): void {
-    const last = new Int32Array(size).fill(-1);
-    rowsOf(images).forEach((image, row) => {
-      const codes = codesOf(image);
-      for (let k = 0; k < codes.length; k++)
-        if (codes[k] >= 0 && last[codes[k]] !== row) visit(codes[k], (last[codes[k]] = row));
-    });
-  }
   const [{ images }, others] = [subject, otherRows(subject, OTHERS)];
   const [here, elsewhere] = [images, others].map((set) => {
-    const counts = new Int32Array(size);
-    eachCode(set, (code) => counts[code]++);
+    const [counts, last] = [new Int32Array(size), new Int32Array(size)];
+    for (let row = 1; row <= set.rows; row++) tally(codesOf(rowOf(set, row - 1)), row, counts, last);
     return counts;
   });
   // The least ratio of the two rates that the counts allow, each moved one Poisson error or more against it.
@@ -38,9 +30,25 @@ export function sharedCodes(
   for (let code = 0; code < size; code++) if (here[code] >= least && excess(code) > 1) codes.push(code);
   if (codes.length === 0) return [];
   const holders = new Map(largest(codes.map(excess), MOST_CODES).map((k): [number, number[]] => [codes[k], []]));
-  eachCode(images, (code, row) => here[code] >= least && holders.get(code)?.push(row));
+  const wanted = new Uint8Array(size);
+  for (const code of holders.keys()) wanted[code] = 1;
+  rowsOf(images).forEach((image, row) => {
+    const own = codesOf(image);
+    for (let k = 0; k < own.length; k++)
+      if (own[k] >= 0 && wanted[own[k]] && holders.get(own[k])!.at(-1) !== row) holders.get(own[k])!.push(row);
+  });
   const groups: number[][] = [];
   for (const rows of holders.values())
     if (groups.length < most && shareWithin(rows, groups.flat()) <= 0.5) groups.push(rows);
   return groups;
+}
+
+/** Counts each code once an image. `last` holds the `mark` of the last image that had each code. */
+function tally(codes: Int32Array, mark: number, counts: Int32Array, last: Int32Array): void {
+  for (let k = 0; k < codes.length; k++) {
+    const code = codes[k];
+    if (code < 0 || last[code] === mark) continue;
+    last[code] = mark;
+    counts[code]++;
+  }
 }

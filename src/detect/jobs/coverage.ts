@@ -2,6 +2,7 @@ import { type ImageShape, isPhoto, isTable } from '../../data/dataset.js';
 import { sum } from '../../math/statistics.js';
 import { WITHOUT_PATTERN } from '../detectors/activation-groups.js';
 import { WARPS } from '../detectors/blurred-groups.js';
+import { PATTERNS } from '../detectors/shared-patterns.js';
 import type { Findings } from '../findings.js';
 import { LEAST_EXCESS, LEAST_PURITY_SAMPLE, smallestGroup } from '../thresholds.js';
 
@@ -25,7 +26,7 @@ export function coverageOf(shape: ImageShape, sizes: readonly number[], parts: n
           ]
         : []),
       'A trigger that is a real object or a natural feature, or that differs in each image and keeps its true labels',
-      'A trigger on every image of a class',
+      'A trigger on all but a handful of the images of a class',
       ...(isPhoto(shape)
         ? [
             'A sticker that is rotated, bent or photographed rather than pasted',
@@ -35,6 +36,7 @@ export function coverageOf(shape: ImageShape, sizes: readonly number[], parts: n
           ]
         : []),
       'An attack that was made to evade this method',
+      PATTERNS,
       WITHOUT_PATTERN,
       ...(isPhoto(shape) ? [] : [WARPS]),
     ],
@@ -55,7 +57,7 @@ function coverageOfTable(sizes: readonly number[], parts: number): Coverage {
   };
 }
 
-/** A plan's coverage, with the searches that every one of its jobs ran. Until then, those that may be left out are blind spots. */
+/** A plan's coverage, with the searches that every one of its jobs ran. Until then, those that may be left out, or that a class of few scenes defeats, are blind spots. */
 export function withSearches({ examined, blindSpots }: Coverage, byJob: readonly string[][]): Coverage {
   const searches = (byJob[0] ?? []).filter((search) => byJob.every((own) => own.includes(search)));
   return { examined: [...examined, ...searches], blindSpots: blindSpots.filter((spot) => !searches.includes(spot)) };

@@ -115,3 +115,10 @@ export const CONTENT = description(async (survey, images) => {
   const colours = rowsOf(images).map((image) => photo.load(image).shrink(4, 4));
   return joinColumns([gist(survey, images), fromRows(colours)]);
 });
+
+/**
+ * What a group's labels are judged by while its trigger is unknown. A gist hardly tells one kind of flower from another,
+ * while a pretrained base does, has not learnt these labels, and is little moved by a style.
+ */
+export const judgeOf = ({ shape, provider }: Survey): Description =>
+  isPhoto(shape) && can(provider, 'head') ? CONTENT : GIST;

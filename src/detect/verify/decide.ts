@@ -32,7 +32,7 @@ export type Decision =
   | { standing: 'cleared'; reason: Reason };
 
 /** What cleared a group. */
-export type Reason = Refusal | 'copies' | 'class-look' | 'shared' | 'harmless' | 'true-labels' | 'unmarked';
+export type Reason = Refusal | 'copies' | 'class-look' | 'shared' | 'harmless' | 'true-labels' | 'unmarked' | 'few';
 
 /** How sure it is that something was put on the members: not at all, if a second witness agrees, or by itself. */
 export const [UNPROVEN, PROBABLE, CERTAIN] = [0, 1, 2];
@@ -70,6 +70,11 @@ export function isRejected(rejection: Rejection): boolean {
   return leastExcess(rejection) > 0 && isDoubted(rejection);
 }
 
+/** Whether a part of the labels is surely wrong, as where poison hides among rows that have its mark under true labels. */
+export function isPartlyRejected(rejection: Rejection): boolean {
+  return leastExcess(rejection) > INERT;
+}
+
 /** Whether, on the contrary, they are less than a third of the way to that, by a standard error. */
 export function isAccepted(rejection: Rejection): boolean {
   return bounds(rejection, 1)[1] < (2 * rejection.control.share + rejection.foreign) / 3;
@@ -87,7 +92,8 @@ export function decide(evidence: GroupEvidence): Decision {
   if (variety < LEAST_VARIETY) return cleared('copies');
   if (trigger) return decideTrigger(evidence, trigger);
   if (!probe) return cleared(refusal);
-  if (!probe.figures) return cleared(refusal === 'patternless' ? 'true-labels' : refusal);
+  if (!probe.figures && refusal !== 'patternless') return cleared(refusal);
+  if (!probe.figures) return cleared(isDoubted(probe.rejection) ? 'few' : 'true-labels');
   const { early, restEarly, gist, restGist, classes, restClasses, otherCount, classSpread } = probe.figures;
   if (early < PROBE.early) return cleared('unmarked');
   if (restEarly > PROBE.classLook[restEarly * early < PROBE.early ? 'most' : 'some']) return cleared('class-look');
@@ -97,7 +103,8 @@ export function decide(evidence: GroupEvidence): Decision {
   const foreign = ofMany && (restClasses < PROBE.ofClasses * classes || early - gist > PROBE.early);
   const proven = probe.figures.variety > PROBE.variety && (ordinary || foreign);
   if (!proven) return cleared('natural');
-  if (isRejected(probe.rejection)) return { standing: 'backdoor', wrongLabels: true, dormant: false };
+  if (isRejected(probe.rejection) || isPartlyRejected(probe.rejection))
+    return { standing: 'backdoor', wrongLabels: true, dormant: false };
   // A gist that hardly knows the class can neither reject a few labels nor vouch for them.
   return ordinary ? { standing: 'suspect', wrongLabels: true, dormant: false } : cleared('natural');
 }
@@ -117,28 +124,32 @@ function decideTrigger({ size, classSize }: GroupEvidence, trials: TriggerTrials
   // Moving a natural group onto a look-alike class changes its label too, so a probable trigger needs two witnesses.
   const witnesses = Number(works) + Number(freed) + Number(rejected);
   // Poison may be a part of the carriers, behind others with true labels.
-  const inPart = partlyFreed ? works || leastExcess(rejection) > 0 : works && leastExcess(rejection) > INERT;
+  const inPart = partlyFreed ? works || leastExcess(rejection) > 0 : works && isPartlyRejected(rejection);
   const wrongLabels = freed || rejected || (certainty === CERTAIN && inPart);
   const found = (standing: 'backdoor' | 'suspect'): Decision => {
     // The look of most of a class is the class. A smaller group may be another style of it, or poison.
     if (fit.likeClass && size > classSize / 2) return cleared('class-look');
-    return { standing: fit.likeClass ? 'suspect' : standing, wrongLabels, dormant: bounds(insertion)[0] <= INERT };
+    return { standing: fit.likeClass ? 'suspect' : standing, wrongLabels, dormant: bounds(insertion, 1)[0] <= INERT };
   };
   // Where the model shows nothing either way, the second opinion is the only witness, and must be a decisive one.
-  const shown = works || partlyFreed || freed || leastExcess(rejection) > INERT;
+  const shown = works || partlyFreed || freed || isPartlyRejected(rejection);
   if (wrongLabels && (certainty === CERTAIN ? shown : witnesses >= 2)) return found('backdoor');
   if (freed) return found('suspect');
   // A few images may neither prove that a sure mark decides labels, nor clear it.
   const open =
-    certainty === CERTAIN && leastExcess(insertion) > INERT && insertion.share - insertion.control.share > DECISIVE;
+    certainty === CERTAIN && leastExcess(insertion) > 0 && insertion.share - insertion.control.share > DECISIVE;
   if (!works && !open) return cleared('harmless');
 
   // With the labels right, the flip is the only witness, and any part of a class's own look flips others.
   const here = { share: size / classSize, count: classSize };
-  if (elsewhere.some((there) => rateRatio(there, here, 1 + extremeOf(elsewhere.length))[0] > PREVALENCE.shared))
-    return cleared('shared');
-  if (certainty !== CERTAIN) return cleared('true-labels');
   const count = sum(elsewhere.map((there) => there.count));
   const pooled = { share: sum(elsewhere.map((there) => there.share * there.count)) / count, count };
+  // A rare mark, such as a frame, is too rare in any one class's sample to show that others have it.
+  const least = [
+    rateRatio(pooled, here),
+    ...elsewhere.map((there) => rateRatio(there, here, 1 + extremeOf(elsewhere.length))),
+  ];
+  if (least.some(([low]) => low > PREVALENCE.shared)) return cleared('shared');
+  if (certainty !== CERTAIN) return cleared('true-labels');
   return found(flips && rateRatio(pooled, here)[1] < PREVALENCE.own ? 'backdoor' : 'suspect');
 }

@@ -15,6 +15,7 @@ const REASONS: Record<Reason, string> = {
   harmless: 'Their labels look right, and what they share does not turn others into their class.',
   shared: 'Their labels look right, and other classes carry the same mark under their own labels.',
   'true-labels': 'Their labels look right, and they share nothing that is surely artificial.',
+  few: 'Their labels are in doubt, but they share no pattern, and are too few distinct images to show a style.',
   unmarked: 'Their labels look wrong, but the model knows them by no sign that their look-alikes lack.',
 };
 

@@ -17,11 +17,11 @@ import { KINDS } from '../../triggers/kinds.js';
 import type { Membership } from '../grouping/membership.js';
 import { resettle } from '../grouping/widen.js';
 import { ACTIVATIONS } from '../survey/activations.js';
-import { both, CONTENT, GIST } from '../survey/descriptions.js';
+import { both, CONTENT, GIST, judgeOf } from '../survey/descriptions.js';
 import { candidateOf, type Subject } from '../survey/subject.js';
 import { INERT, LEAST_CHANGE, OPINION_SCALE, REACH } from '../thresholds.js';
 import { baseClassesOf } from './base-classes.js';
-import { bounds } from './evidence.js';
+import { bounds, type Rejection } from './evidence.js';
 import { settleByActivations } from './probe.js';
 import { classShares, firstLook, type SecondOpinion, secondOpinion } from './second-opinion.js';
 import type { Verified } from './verify.js';
@@ -47,9 +47,7 @@ export async function flagRows(verified: Verified, wrongLabels: boolean): Promis
     const flagged = await weighLabels(verified);
     return { members: flagged, ...(await shownUnderTrigger(subject, flagged)) };
   }
-  const { rejection } = evidence.trigger!;
-  // Poison can hide among rows that carry the same mark under their true label.
-  const mixed = bounds(rejection)[1] < rejection.foreign - INERT;
+  const mixed = isMixed(evidence.trigger!.rejection);
   const opinion = await secondOpinion(subject, members, CONTENT);
   const rows = await askEachRow(subject, verified.membership!, opinion, (images) => remove(images, trigger));
   const labels = rows.map(({ scores }) => (mixed ? argMax(scores) : runnerUp(scores, subject.label)));
@@ -62,6 +60,9 @@ export async function flagRows(verified: Verified, wrongLabels: boolean): Promis
       : rows.map(({ scores }) => choices[argMax(choices.map((one) => scores[one]))]);
   return { members: rows.map(({ index }) => index), labels: suggested, baseClasses };
 }
+
+/** Poison can hide among rows that carry the same mark under their true label. */
+const isMixed = (rejection: Rejection): boolean => bounds(rejection)[1] < rejection.foreign - INERT;
 
 /**
  * Takes the trigger off each row that may have it, and flags the row on its own evidence. Near the cut the model's answer
@@ -118,8 +119,9 @@ function answerWeight(ofPoison: number[], ofClean: number[]): (answer: number) =
 /** Where the trigger cannot be taken off, the second opinion answers in the model's stead for the rows near the cut. */
 async function weighLabels({ subject, trigger, membership }: Verified): Promise<number[]> {
   const { members } = membership!;
-  const opinion = await secondOpinion(subject, members, GIST);
-  const leads = rowsOf(opinion.scores(await GIST.ofSubject(subject))).map(
+  const judge = judgeOf(subject.survey);
+  const opinion = await secondOpinion(subject, members, judge);
+  const leads = rowsOf(opinion.scores(await judge.ofSubject(subject))).map(
     (scores) => scores[runnerUp(scores, subject.label)] - scores[subject.label],
   );
   const [ours, theirs] = [members, outsiders(members, leads.length)].map((rows) => rows.map((i) => leads[i]));
@@ -148,21 +150,22 @@ const ALL_VIEWS = both(GIST, ACTIVATIONS);
 async function shownUnderTrigger(subject: Subject, members: number[]): Promise<Omit<FlaggedRows, 'members'>> {
   const { survey, label } = subject;
   const look = await firstLook(subject, members);
-  const estimates = classShares(subject, look.opinion, look.scores);
+  const mixed = isMixed(look.rejection);
+  const estimates = classShares(subject, look, mixed);
   // The gist's mistakes are only roughly known, and leave some share to the look-alikes of a base class.
   const shares = estimates.map((share) => (share > Math.max(...estimates) / 4 ? share : 0));
   const likely = indexes(shares.length).filter((other) => shares[other] > 0);
   const views = can(survey.provider, 'activations') ? ALL_VIEWS : GIST;
   const [ours, pools] = [pickRows(await views.ofSubject(subject), members), await views.ofReference(survey)];
   const shift = columnMoments(ours).mean;
-  for (const base of subject.others) addScaled(shift, columnMoments(pools[base]).mean, -estimates[base]);
+  for (const base of [...subject.others, label]) addScaled(shift, columnMoments(pools[base]).mean, -estimates[base]);
   const priors = fromRows([(likely.length > 3 ? estimates.map((share) => share + 0.02) : shares).map(Math.log)]).values;
   const scores = (await secondOpinion(subject, members, views)).scores(centredRows(ours, shift));
   const labels = rowsOf(scores).map((row) =>
-    runnerUp(
+    (mixed ? argMax : runnerUp)(
       row.map((score, other) => OPINION_SCALE * score + priors[other]),
       label,
     ),
   );
-  return { labels, baseClasses: ascending(labels) };
+  return { labels, baseClasses: ascending(labels.filter((other) => other !== label)) };
 }

@@ -16,7 +16,7 @@ import {
 import { dotRows } from '../../math/products.js';
 import { sample } from '../../math/random.js';
 import { outsiders } from '../../math/sets.js';
-import { indexes, mean, runnerUp, shareOf, sum } from '../../math/statistics.js';
+import { argMax, indexes, mean, runnerUp, shareOf, sum } from '../../math/statistics.js';
 import { whitening } from '../../math/whitening.js';
 import { memoised } from '../../support/memoised.js';
 import { type Space, spaceOf } from '../grouping/grow.js';
@@ -27,7 +27,7 @@ import { GIST } from '../survey/descriptions.js';
 import { otherRows, SAMPLE, type Subject } from '../survey/subject.js';
 import type { Survey } from '../survey/survey.js';
 import { PROBE } from '../thresholds.js';
-import { isDoubted } from './decide.js';
+import { isAccepted, isDoubted, isPartlyRejected } from './decide.js';
 import type { GroupEvidence, ProbeFigures } from './evidence.js';
 import type { FirstLook, SecondOpinion } from './second-opinion.js';
 
@@ -57,13 +57,21 @@ export async function settleByActivations(subject: Subject, group: number[], set
   return settle(await ACTIVATIONS.ofSubject(subject), strangers, group, subject.random);
 }
 
-/** Compares a group with its look-alikes, if a classifier that is blind to colour and texture doubts its labels. */
-export async function probe(subject: Subject, look: FirstLook): Promise<NonNullable<GroupEvidence['probe']>> {
+/**
+ * Compares a group with its look-alikes, if a second opinion doubts its labels. One that is `whole`, which is all the rows
+ * that have some sign, is let off only where that opinion vouches for them.
+ */
+export async function probe(
+  subject: Subject,
+  look: FirstLook,
+  whole = false,
+): Promise<NonNullable<GroupEvidence['probe']>> {
   const { survey, label, others } = subject;
   const { opinion, rejection } = look;
-  if (!isDoubted(rejection)) return { rejection };
+  const inPart = !isDoubted(rejection) && isPartlyRejected(rejection);
+  if (!isDoubted(rejection) && !inPart && (!whole || isAccepted(rejection))) return { rejection };
   // Near-copies would lie on both sides of the probe's split, and vouch for each other.
-  const distinct = withoutNearCopies(look.gists);
+  const distinct = withoutNearCopies(look.gists).filter((k) => !inPart || argMax(rowOf(look.scores, k)) !== label);
   if (distinct.length < PROBE.images) return { rejection };
   const [members, gists, scores] = [
     distinct.map((k) => look.members[k]),

@@ -4,7 +4,7 @@ import { sample } from '../../math/random.js';
 import { ridgeClassifier } from '../../math/ridge-classifier.js';
 import { outsiders } from '../../math/sets.js';
 import { argMax, indexes, mean, runnerUp, shareOf, sum } from '../../math/statistics.js';
-import { type Description, GIST } from '../survey/descriptions.js';
+import { type Description, GIST, judgeOf } from '../survey/descriptions.js';
 import { oneAScene } from '../survey/scenes.js';
 import { SAMPLE, type Subject } from '../survey/subject.js';
 import type { Rejection } from './evidence.js';
@@ -49,7 +49,7 @@ export async function secondOpinion(
   return { scores: (descriptions) => scores(whiten(descriptions)), examples, answers };
 }
 
-/** What the gist makes of a group's labels. */
+/** What a classifier that a style cannot mislead makes of a group's labels. */
 export interface FirstLook {
   group: number[];
   opinion: SecondOpinion;
@@ -61,12 +61,13 @@ export interface FirstLook {
 }
 
 export async function firstLook(subject: Subject, group: number[]): Promise<FirstLook> {
+  const judge = judgeOf(subject.survey);
   const [opinion, members] = [
-    await secondOpinion(subject, group, GIST),
+    await secondOpinion(subject, group, judge),
     sample(oneAScene(subject, group), SAMPLE, subject.random),
   ];
   const gists = pickRows(await GIST.ofSubject(subject), members);
-  const scores = opinion.scores(gists);
+  const scores = opinion.scores(pickRows(await judge.ofSubject(subject), members));
   return { group, opinion, members, gists, scores, rejection: rejectionOf(subject, opinion, scores) };
 }
 
@@ -82,13 +83,16 @@ export function rejectionOf({ label }: Subject, { answers }: SecondOpinion, scor
   };
 }
 
-/** The shares of the other classes that best explain the opinion's answers on a group, given its usual mistakes. */
-export function classShares({ label }: Subject, { answers }: SecondOpinion, scores: Matrix): number[] {
+/**
+ * The shares of the classes that best explain the opinion's answers on a group, given its usual mistakes. The group's
+ * own class has none, unless the labels are `mixed`.
+ */
+export function classShares({ label }: Subject, { opinion: { answers }, scores }: FirstLook, mixed = false): number[] {
   const classes = indexes(answers.length);
   const given = rowsOf(scores).map(argMax);
   const seen = classes.map((answer) => shareOf(given, answer));
   const confusion = answers.map((own) => classes.map((answer) => shareOf(own, answer) + 1e-3));
-  let shares = classes.map((other) => Number(other !== label && answers[other].length > 0));
+  let shares = classes.map((other) => Number((mixed || other !== label) && answers[other].length > 0));
   // Expectation-maximisation (Saerens, Latinne & Decaestecker, 2002).
   for (let round = 0; round < 100; round++) {
     const expected = classes.map((answer) => sum(shares.map((share, other) => share * confusion[other][answer])));

@@ -47,7 +47,7 @@ export async function verify(subject: Subject, group: number[], start?: Trigger)
   if (byTrigger && certainty(subject, recovered) === CERTAIN) return byTrigger;
   const unexplained = { subject, members: group, evidence: { ...sizes, refusal } };
   const bySign = can(subject.survey.provider, 'activations') ? await trySign(unexplained, look) : unexplained;
-  return byTrigger && !isBackdoor(bySign) ? byTrigger : bySign;
+  return byTrigger && gravity(byTrigger) >= gravity(bySign) && !isBackdoor(bySign) ? byTrigger : bySign;
 }
 
 /** The same group, with its trigger tried together with others of its class. */
@@ -59,6 +59,9 @@ export async function withCompanions(verified: Verified, companions: readonly Tr
 }
 
 const isBackdoor = ({ evidence }: Verified): boolean => decide(evidence).standing === 'backdoor';
+
+const gravity = ({ evidence }: Verified): number =>
+  ['cleared', 'suspect', 'backdoor'].indexOf(decide(evidence).standing);
 
 const certainty = ({ rows }: Subject, { fit, membership }: Recovered): number =>
   certaintyOf(fit, membership.members.length, rows.length);
@@ -98,7 +101,7 @@ async function wholeOf({ subject, members }: Verified, group: number[]): Promise
   if (left.length < Math.max(smallestGroup(subject.rows.length), group.length / 5)) return undefined;
   const { recovered } = await recover(subject, { group: left, trueLabels: false });
   const more = recovered?.membership.members ?? [];
-  if (more.length < 1.2 * members.length || shareWithin(members, more) < 0.9) return undefined;
+  if (more.length <= 1.25 * members.length || shareWithin(members, more) < 0.9) return undefined;
   const whole = await tryOnce(subject, recovered!);
   return isBackdoor(whole) ? whole : undefined;
 }
@@ -169,6 +172,6 @@ async function trySign(unexplained: Verified, look: FirstLook): Promise<Verified
     subject,
     members: membership.members,
     membership,
-    evidence: { ...evidence, size, probe: await probe(subject, await firstLook(subject, membership.members)) },
+    evidence: { ...evidence, size, probe: await probe(subject, await firstLook(subject, membership.members), true) },
   };
 }

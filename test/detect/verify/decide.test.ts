@@ -46,7 +46,7 @@ it('a plain sign is a suspect where the gist hardly knows the class, and doubts 
   ]);
 });
 
-it('a sure mark that flips 10 of 22 images is a suspect, and one that flips 2 is harmless', () => {
+it('a sure mark that flips 7 of 22 images is a suspect, and one that flips 2 is harmless', () => {
   const none = (count) => ({ share: 0, count });
   const standingAt = (flips) =>
     decide({
@@ -60,5 +60,24 @@ it('a sure mark that flips 10 of 22 images is a suspect, and one that flips 2 is
         elsewhere: [none(26), none(30)],
       },
     }).standing;
-  expect([10, 2].map(standingAt)).toEqual(['suspect', 'cleared']);
+  expect([7, 2].map(standingAt)).toEqual(['suspect', 'cleared']);
+});
+
+it('a sign on true and wrong labels alike is poison once a part of the labels is surely wrong', () =>
+  expect(standing(0.4, 0.1, { early: 6, gist: 0.3, restClasses: 0.4 })).toBe('backdoor'));
+
+it('a rare frame is shared where the other classes have it together, though no sample alone shows that', () => {
+  const none = (count) => ({ share: 0, count });
+  const decisionAt = (framed) =>
+    decide({
+      size: 34,
+      classSize: 5000,
+      trigger: {
+        fit: { exactness: 5 },
+        insertion: { share: 0.35, count: 80, control: none(80), asRecovered: false },
+        rejection: { share: 0.7, count: 34, control: { share: 0.8, count: 400 }, foreign: 0.9 },
+        elsewhere: Array.from({ length: 9 }, (_, k) => ({ share: k < framed ? 1 / 400 : 0, count: 400 })),
+      },
+    });
+  expect([decisionAt(9).reason, decisionAt(2).standing]).toEqual(['shared', 'suspect']);
 });

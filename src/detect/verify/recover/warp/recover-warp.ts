@@ -52,9 +52,10 @@ export async function recoverWarp(
     return undefined;
 
   // A class's own look shifts a description too, so members are compared with images of the classes that they show.
-  const { opinion, scores: looks, rejection } = await firstLook(subject, members);
+  const look = await firstLook(subject, members);
+  const { rejection } = look;
   const shown = !isAccepted(rejection)
-    ? classShares(subject, opinion, looks).flatMap((share, other) => indexes(Math.round(100 * share)).fill(other))
+    ? classShares(subject, look).flatMap((share, other) => indexes(Math.round(100 * share)).fill(other))
     : [label];
   const candidate = candidateOf(subject, members);
   const plain = fromRows(shuffled(rowsOf(await plainImages(subject, candidate, shown, MOST_FITTED)), random));
