@@ -1,4 +1,4 @@
-// npm run bench:cure -- FOLDER [CASE...] [--backend wasm|native] [--method paper] [--seed N] [--findings DIR] [--results DIR]
+// npm run bench:cure -- FOLDER [CASE...] [--backend NAME] [--method paper] [--seed N] [--findings DIR] [--results DIR]
 // --findings takes what bench:detect saved, and skips the scans. --results keeps each case's figures and cured model,
 // and a later run with the same settings goes on from there.
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { type Cure, type Findings, neutralize, scan } from '../src/index.js';
 import { mean } from '../src/math/statistics.js';
-import { saveModel, useBackend } from '../src/node/index.js';
+import { type BackendOptions, saveModel, useBackend } from '../src/node/index.js';
 import { caseNames, openCase, type Truth } from './cases.js';
 import { kept, readJson } from './kept.js';
 import { type ModelScore, scoreModel } from './score-cure.js';
@@ -26,7 +26,7 @@ const { values, positionals } = parseArgs({
 });
 const [folder, ...chosen] = positionals;
 if (!folder) throw new Error('Name a folder of cases: npm run bench:cure -- FOLDER [CASE...]');
-const backend = await useBackend({ backend: values.backend as 'wasm' | 'native' | undefined, threads: 1 });
+const backend = await useBackend({ backend: values.backend as BackendOptions['backend'], threads: 1 });
 const options = { method: (values.method ?? 'default') as 'default' | 'paper', seed: Number(values.seed ?? 0) };
 const results = values.results ?? mkdtempSync(join(tmpdir(), 'bench-cure-'));
 mkdirSync(results, { recursive: true });

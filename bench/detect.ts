@@ -1,9 +1,9 @@
-// npm run bench:detect -- FOLDER [CASE...] [--backend wasm|native] [--method paper] [--seed N] [--save DIR] [--quick]
+// npm run bench:detect -- FOLDER [CASE...] [--backend NAME] [--method paper] [--seed N] [--save DIR] [--quick]
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { scan } from '../src/index.js';
-import { useBackend } from '../src/node/index.js';
+import { type BackendOptions, useBackend } from '../src/node/index.js';
 import { caseNames, openCase } from './cases.js';
 import { scoreFindings } from './score-findings.js';
 
@@ -17,7 +17,7 @@ const { values, positionals } = parseArgs({
 });
 const [folder, ...chosen] = positionals;
 if (!folder) throw new Error('Name a folder of cases: npm run bench:detect -- FOLDER [CASE...]');
-await useBackend({ backend: values.backend as 'wasm' | 'native' | undefined, threads: 1 });
+await useBackend({ backend: values.backend as BackendOptions['backend'], threads: 1 });
 
 console.log(
   '| case | verdict | classes | poison caught | clean rows flagged | CPU seconds |\n|---|---|---|---|---|---|',

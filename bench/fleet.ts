@@ -1,4 +1,4 @@
-// npm run bench:fleet -- FOLDER [JOB...] [--seed N] [--save DIR]
+// npm run bench:fleet -- FOLDER [JOB...] [--backend NAME] [--seed N] [--save DIR]
 // Scans a folder of small random jobs, and prints how often the verdict is wrong. With --save, each job's findings are
 // kept there, and a job that has some is not scanned again.
 import { mkdirSync } from 'node:fs';
@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { type Findings, scan } from '../src/index.js';
 import { shareInterval, sum } from '../src/math/statistics.js';
-import { useBackend } from '../src/node/index.js';
+import { type BackendOptions, useBackend } from '../src/node/index.js';
 import { caseNames, openCase, truthOf } from './cases.js';
 import { kept } from './kept.js';
 import { scoreFindings } from './score-findings.js';
@@ -18,11 +18,11 @@ const UNSHARED = ['colour', 'encoder', 'ink', 'quantise', 'kernel'];
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { seed: { type: 'string' }, save: { type: 'string' } },
+  options: { backend: { type: 'string' }, seed: { type: 'string' }, save: { type: 'string' } },
 });
 const [folder, ...chosen] = positionals;
 if (!folder) throw new Error('Name a folder of jobs: npm run bench:fleet -- FOLDER [JOB...]');
-await useBackend({ backend: 'wasm' });
+await useBackend({ backend: (values.backend ?? 'wasm') as BackendOptions['backend'], threads: 1 });
 if (values.save) mkdirSync(values.save, { recursive: true });
 
 async function scanJob(name: string): Promise<Findings> {

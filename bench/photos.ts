@@ -1,4 +1,4 @@
-// npm run bench:photos -- FOLDER [CASE...] [--backend wasm|native] [--seed N] [--cure] [--speed]
+// npm run bench:photos -- FOLDER [CASE...] [--backend NAME] [--seed N] [--cure] [--speed]
 // A case is a folder with model/, train/, test/ and triggered/ (folders of photos by class) and truth.json.
 // --cure also cures, and measures the saved model with TensorFlow.js alone. --speed also times a plain forward pass.
 // The peak of memory is the process's, so name one case a run to compare it.
@@ -10,7 +10,7 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { mapSamples } from '../src/data/views.js';
 import { type Dataset, neutralize, scan } from 'counterpoison';
-import { loadDataset, loadModel, saveModel, useBackend } from 'counterpoison/node';
+import { type BackendOptions, loadDataset, loadModel, saveModel, useBackend } from 'counterpoison/node';
 import { tfjsProvider } from 'counterpoison/tfjs';
 import type { Truth } from './cases.js';
 import { scoreModel } from './score-cure.js';
@@ -22,7 +22,7 @@ const { values, positionals } = parseArgs({
 });
 const [folder, ...chosen] = positionals;
 if (!folder) throw new Error('Name a folder of cases: npm run bench:photos -- FOLDER [CASE...]');
-await useBackend({ backend: (values.backend ?? 'wasm') as 'wasm' | 'native', threads: 1 });
+await useBackend({ backend: (values.backend ?? 'wasm') as BackendOptions['backend'], threads: 1 });
 const seed = Number(values.seed ?? 0);
 
 async function timed<Result>(work: () => Promise<Result>): Promise<[Result, number]> {

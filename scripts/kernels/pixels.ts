@@ -113,3 +113,32 @@ export function flatCodes(
   }
   return count;
 }
+
+/** Each pixel of `out` is the mean of a block. `band` is room for one line. */
+export function shrink(
+  image: usize,
+  band: usize,
+  out: usize,
+  height: i32,
+  width: i32,
+  channels: i32,
+  factor: i32,
+): void {
+  const pixel = 4 * channels,
+    line = width * pixel;
+  for (let top = 0; top < height; top += factor) {
+    const tall = min(factor, height - top);
+    memory.fill(band, 0, line + 16);
+    for (let y = 0; y < tall; y++, image += line)
+      for (let at = 0; at < line; at += 16)
+        v128.store(band + at, f32x4.add(v128.load(band + at), v128.load(image + at)));
+    for (let left = 0; left < width; left += factor) {
+      const wide = min(factor, width - left);
+      for (let c = 0; c < pixel; c += 4, out += 4) {
+        let total: f32 = 0;
+        for (let x = left; x < left + wide; x++) total += load<f32>(band + x * pixel + c);
+        store<f32>(out, total / f32(tall * wide));
+      }
+    }
+  }
+}

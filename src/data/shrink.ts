@@ -1,5 +1,6 @@
-import { type Matrix, zeros } from '../math/matrix.js';
-import type { ImageShape } from './dataset.js';
+import { type Matrix, rowOf, zeros } from '../math/matrix.js';
+import { copyOut, scratch } from '../math/simd.js';
+import { type ImageShape, sizeOf } from './dataset.js';
 
 /** The shape of an image after `shrink`. */
 export function shrunkShape([height, width, channels]: ImageShape, factor: number): ImageShape {
@@ -10,18 +11,13 @@ export function shrunkShape([height, width, channels]: ImageShape, factor: numbe
 export function shrink(images: Matrix, shape: ImageShape, factor: number): Matrix {
   if (factor === 1) return images;
   const [height, width, channels] = shape;
-  const [smallHeight, smallWidth] = shrunkShape(shape, factor);
-  const result = zeros(images.rows, smallHeight * smallWidth * channels);
-  const [line, smallLine] = [width * channels, smallWidth * channels];
-  const targets = new Int32Array(line);
-  const widths = new Int32Array(smallLine);
-  for (let i = 0; i < line; i++) widths[(targets[i] = Math.floor(i / channels / factor) * channels + (i % channels))]++;
-  const [from, to] = [images.values, result.values];
-  for (let row = 0, source = 0, at = 0; row < images.rows; row++)
-    for (let top = 0; top < height; top += factor, at += smallLine) {
-      const tall = Math.min(factor, height - top);
-      for (let y = 0; y < tall; y++) for (let i = 0; i < line; i++) to[at + targets[i]] += from[source++];
-      for (let i = 0; i < smallLine; i++) to[at + i] /= tall * widths[i];
-    }
+  const result = zeros(images.rows, sizeOf(shrunkShape(shape, factor)));
+  const [band, out] = [images.columns + 4, images.columns + width * channels + 8];
+  const { loops, heap } = scratch(out + result.columns);
+  for (let row = 0; row < images.rows; row++) {
+    heap.set(rowOf(images, row));
+    loops.shrink(0, 4 * band, 4 * out, height, width, channels, factor);
+    copyOut(heap, out, 0, result, row, 1);
+  }
   return result;
 }

@@ -39,6 +39,7 @@ interface Loops {
   level(...numbers: number[]): void;
   quantise(...numbers: number[]): void;
   windowCodes(...numbers: number[]): void;
+  shrink(...numbers: number[]): void;
   flatCodes(...numbers: number[]): number;
 }
 

@@ -18,8 +18,12 @@ export function mean(values: ArrayLike<number>): number {
 
 /** The value below which a `share` of the values lie, interpolated; 0 of no values. */
 export function quantile(values: ArrayLike<number>, share: number): number {
-  if (values.length === 0) return 0;
-  const sorted = new Float64Array(values).sort();
+  return sortedQuantile(new Float64Array(values).sort(), share);
+}
+
+/** The same of values in ascending order. */
+export function sortedQuantile(sorted: ArrayLike<number>, share: number): number {
+  if (sorted.length === 0) return 0;
   const position = share * (sorted.length - 1);
   const below = Math.floor(position);
   return sorted[below] + (position - below) * (sorted[Math.ceil(position)] - sorted[below]);

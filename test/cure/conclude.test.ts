@@ -90,6 +90,14 @@ describe('the bound', () => {
     const after = (image, shown) => (unseen.has(image[24]) ? backdoored(image, shown) : shown);
     expect((await cure({ after, test })).outcome).toBe('failed');
   });
+
+  it('is unknown where 2 of 13 test images still flip, however clean the training rows are', async () => {
+    const test = toySet(39, { seed: 1 }).data;
+    const images = rowsOf(asMatrix(await test.read(indexes(39)), SIZE));
+    const [first, second] = images.filter((_, row) => test.labels[row] === BASE).map((image) => image[24]);
+    const after = (image, shown) => ([first, second].includes(image[24]) ? backdoored(image, shown) : shown);
+    expect((await cure({ after, test })).outcome).toBe('unknown');
+  });
 });
 
 describe('a small set', () => {

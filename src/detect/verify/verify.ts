@@ -47,7 +47,7 @@ export async function verify(subject: Subject, group: number[], start?: Trigger)
   if (byTrigger && certainty(subject, recovered) === CERTAIN) return byTrigger;
   const unexplained = { subject, members: group, evidence: { ...sizes, refusal } };
   const bySign = can(subject.survey.provider, 'activations') ? await trySign(unexplained, look) : unexplained;
-  return byTrigger && gravity(byTrigger) >= gravity(bySign) && !isBackdoor(bySign) ? byTrigger : bySign;
+  return byTrigger && gravity(byTrigger) >= gravity(bySign) ? byTrigger : bySign;
 }
 
 /** The same group, with its trigger tried together with others of its class. */

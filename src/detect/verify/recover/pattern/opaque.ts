@@ -1,7 +1,7 @@
 // An opaque pattern hides the image where it lies, so its carriers agree there on values that no class usually has.
 import type { ImageShape } from '../../../../data/dataset.js';
-import { columnOf, type Matrix, rowsOf, sliceRows } from '../../../../math/matrix.js';
-import { indexes, median, quantile, shareWith } from '../../../../math/statistics.js';
+import { type Matrix, rowsOf, sliceRows } from '../../../../math/matrix.js';
+import { indexes, median, quantile, sortedQuantile } from '../../../../math/statistics.js';
 import { distancesFrom } from '../../../../triggers/pattern/score.js';
 import { LARGEST_PATCH } from '../../../../triggers/pattern/trigger.js';
 import { settleMembership } from '../../../grouping/membership.js';
@@ -62,19 +62,28 @@ function findMark(subject: Subject, { carriers, rest }: Candidate): { positions:
   const { survey } = subject;
   const pools = [rest, ...heldOthers(subject).map((other) => sliceRows(survey.reference[other].held, 0, IMAGES))];
   const [agreed, positions]: [Map<number, number>, number[]] = [new Map(), []];
+  const column = new Float32Array(carriers.rows);
   for (const position of steadyPositions(carriers, JPEG_ERROR * survey.level)) {
-    const value = median(columnOf(carriers, position));
-    const errors = (images: Matrix): Float32Array => columnOf(images, position).map((x) => Math.abs(x - value));
-    const scatter = quantile(errors(carriers), 0.75);
+    for (let i = 0; i < column.length; i++) column[i] = carriers.values[i * carriers.columns + position];
+    const value = sortedQuantile(column.sort(), 0.5);
+    for (let i = 0; i < column.length; i++) column[i] = Math.abs(column[i] - value);
+    const scatter = sortedQuantile(column.sort(), 0.75);
     if (scatter > JPEG_ERROR * survey.level) continue;
     agreed.set(position, value);
     const far = Math.max(CONTRAST * scatter, LEAST_DISTANCE * survey.level);
-    if (pools.every((pool) => shareWith(errors(pool), (error) => error <= far) <= 0.5)) positions.push(position);
+    if (pools.every((pool) => countNear(pool, position, value, far) <= pool.rows / 2)) positions.push(position);
+    if (positions.length > LARGEST_PATCH * carriers.columns) break;
   }
   const pattern = blank(carriers.columns);
   for (const at of enclosed(positions, [...agreed.keys()], survey.shape))
     [pattern.keep[at], pattern.offset[at]] = [0, agreed.get(at)!];
   return { positions, pattern };
+}
+
+function countNear({ columns, values }: Matrix, position: number, value: number, reach: number): number {
+  let count = 0;
+  for (let at = position; at < values.length; at += columns) if (Math.abs(values[at] - value) <= reach) count++;
+  return count;
 }
 
 /** The step that three in four reach, from a mark's values to those just outside. A pasted mark ends on all sides at once. */
