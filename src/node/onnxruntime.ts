@@ -4,9 +4,12 @@ import { nativeCall } from './native-calls.js';
 import { OnnxWriter } from '../tfjs/onnxruntime/onnx-writer.js';
 
 export const ONNXRUNTIME_PACKAGE = 'onnxruntime-node';
+/** The oldest version that was tested, also in worker threads. */
+const OLDEST = '1.23.0';
 
 /** What we use of the package, whose own types are there only where it is installed. */
 interface Package {
+  env: { versions: { common: string } };
   Tensor: new (type: 'float32', values: Float32Array, shape: number[]) => unknown;
   InferenceSession: {
     create(
@@ -20,7 +23,12 @@ interface Package {
 export async function startOnnxRuntime(gpu: boolean, threads?: number): Promise<OnnxRuntime> {
   // From 1.29 on it reports to its maker unless the process's environment forbids that. A worker has only a copy of it.
   if (isMainThread) process.env.ORT_DISABLE_TELEMETRY ??= '1';
-  const { InferenceSession, Tensor }: Package = await nativeCall(() => import(/* @vite-ignore */ ONNXRUNTIME_PACKAGE));
+  const { env, InferenceSession, Tensor }: Package = await nativeCall(
+    () => import(/* @vite-ignore */ ONNXRUNTIME_PACKAGE),
+  );
+  // Another package may have brought an older one along.
+  if (env.versions.common.localeCompare(OLDEST, 'en', { numeric: true }) < 0)
+    throw new Error(`It is version ${env.versions.common}, and ${OLDEST} or later is needed.`);
   if (process.env.ORT_DISABLE_TELEMETRY === undefined)
     throw new Error('A worker thread cannot turn its telemetry off. Start Node with ORT_DISABLE_TELEMETRY=1.');
 

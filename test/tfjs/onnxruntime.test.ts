@@ -19,7 +19,7 @@ import { SHAPE, STEPS } from '../graph/steps.js';
 import { FAST, GENERAL } from './networks.js';
 import { expectClose, noise, predicted, stack } from './support.js';
 
-const machine = vi.hoisted(() => ({ hasGpu: false, providers: [] }));
+const machine = vi.hoisted(() => ({ hasGpu: false, providers: [], versions: { common: '1.23.0' } }));
 
 // The same runtime as WebAssembly, unless the native one is installed. Its CPU stands in for the GPU.
 vi.mock('onnxruntime-node', async (original) => {
@@ -30,7 +30,7 @@ vi.mock('onnxruntime-node', async (original) => {
     if (machine.providers.includes('cuda') && !machine.hasGpu) throw new Error('libcudnn.so.9 is missing');
     return InferenceSession.create(model, { ...options, executionProviders: ['cpu'] });
   }
-  return { InferenceSession: { create }, Tensor };
+  return { InferenceSession: { create }, Tensor, env: machine };
 });
 
 const lowered = (step) => () =>
@@ -90,6 +90,16 @@ describe('the backend', () => {
     const model = large();
     model.setWeights(model.getWeights().with(1, tf.tensor1d([NaN, 0, 0, 0, 0, 0, 0, 0])));
     expect((await tfjsProvider(model).logits(inputs))[0]).toBeNaN();
+  });
+
+  it('passes over an old version, and says so', async () => {
+    machine.versions.common = '1.9.0';
+    const { name, warning } = await useBackend();
+    machine.versions.common = '1.23.0';
+    expect([name.startsWith('onnxruntime'), warning]).toEqual([
+      false,
+      expect.stringMatching(/1.9.0, and 1.23.0 or later/),
+    ]);
   });
 
   it('takes CUDA only on request, and says why that does not start', async () => {
