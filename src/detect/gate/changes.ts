@@ -9,7 +9,7 @@ import type { Survey } from '../survey/survey.js';
 import { FEWEST_COPIES, INERT } from '../thresholds.js';
 import { carriersAmong } from '../verify/write-up.js';
 import { checkLabels } from './check-labels.js';
-import { areMoreThanStrays } from './limits.js';
+import { areMoreThanStrays, FEWEST_CONTROLS } from './limits.js';
 import { areAmong } from './match.js';
 
 /** What every step of one comparison has. */
@@ -68,6 +68,8 @@ export async function sinceBaseline(
         rows: gained,
       });
     if (byScan || answer.wrong === true) {
+      // The scan's suggestions have no control, and a model that leans on a mark errs on many honest rows without it.
+      if (answer.wrong === true && trusted.length >= FEWEST_CONTROLS) shown.clear();
       for (const [row, label] of answer.shown) if (!shown.has(row)) shown.set(row, label);
       changes.push(wrongLabels(survey, shown));
     } else shown.clear();

@@ -4,7 +4,7 @@ import { readMatrix } from '../../data/dataset.js';
 import { logitsOf } from '../../data/run-model.js';
 import { addScaled, rowOf, rowsOf } from '../../math/matrix.js';
 import { sample, seededRandom } from '../../math/random.js';
-import { indexes, runnerUp } from '../../math/statistics.js';
+import { indexes } from '../../math/statistics.js';
 import { checkpoint } from '../../support/task.js';
 import { KINDS, type Trigger } from '../../triggers/kinds.js';
 import { CONTENT } from '../survey/descriptions.js';
@@ -12,7 +12,7 @@ import { subjectOf } from '../survey/subject.js';
 import type { Survey } from '../survey/survey.js';
 import { OPINION_SCALE } from '../thresholds.js';
 import { type SecondOpinion, secondOpinion } from '../verify/second-opinion.js';
-import { excessRejected } from './excess.js';
+import { type Doubt, doubtsOf, excessRejected, likeliestWrong } from './excess.js';
 import { FALSE_REOPENING, FEWEST_CONTROLS, MOST_CONTROLS } from './limits.js';
 
 export interface LabelQuestion {
@@ -29,7 +29,7 @@ export interface LabelQuestion {
 export interface LabelAnswer {
   /** Whether more labels are rejected than of honest rows. `unknown` where there are too few of those. */
   wrong: boolean | 'unknown';
-  /** The gained rows that appear to show another class, and that class. Of honest rows too, a few do. */
+  /** The gained rows that are likeliest to have a wrong label if any has, and the class that each shows. */
   shown: Map<number, number>;
 }
 
@@ -42,30 +42,27 @@ export async function checkLabels(survey: Survey, question: LabelQuestion): Prom
   const subject = await subjectOf(survey, label, survey.reference[label].rows, random);
   const members = indexes(subject.rows.length).filter((i) => marked.has(subject.rows[i]));
   const opinion = await secondOpinion(subject, members, CONTENT);
-  const leadOf = (scores: Float32Array): number => scores[runnerUp(scores, label)] - scores[label];
-  const plain = (await plainScores(survey, opinion, label, marked)).map(leadOf);
+  const plain = await plainScores(survey, opinion, label, marked);
   const asked = await ask(survey, opinion, gained, trigger);
   const trusted = await ask(survey, opinion, sample(question.trusted, MOST_CONTROLS, random), trigger);
 
   const level = FALSE_REOPENING / 2;
-  const [ours, theirs] = [asked, trusted].map((rows) => rows.map(({ alone }) => leadOf(alone)));
-  const isTrusted = theirs.length >= FEWEST_CONTROLS;
+  const isTrusted = trusted.alone.length >= FEWEST_CONTROLS;
   // An honest source may have a look of its own, which the opinion errs on more. Its new rows must then be like its old.
-  const isApart = isTrusted && excessRejected(theirs, plain, level).length > 0;
-  const control = isApart ? theirs : [...theirs, ...plain];
+  const isApart = isTrusted && excessRejected(...doubtsOf(trusted.alone, plain, label), level).length > 0;
+  const control = isApart ? trusted.alone : [...trusted.alone, ...plain];
   if (control.length < FEWEST_CONTROLS) return { wrong: 'unknown', shown: new Map() };
   // The model knows the classes better, but a second trigger would fool it, and it leans on the mark. So the opinion is
   // also asked alone, and only marked rows are the model's control.
-  const byOpinion = excessRejected(ours, control, level);
-  const [joint, jointControl] = [asked, trusted].map((rows) => rows.map(({ withModel }) => leadOf(withModel)));
-  const byModel = isTrusted ? excessRejected(joint, jointControl, level) : [];
-  const shown = new Map([
-    ...byOpinion.map((i) => [gained[i], runnerUp(asked[i].alone, label)] as const),
-    ...indexes(gained.length).flatMap((i) =>
-      joint[i] > 0 ? [[gained[i], runnerUp(asked[i].withModel, label)] as const] : [],
-    ),
-  ]);
-  return { wrong: byOpinion.length + byModel.length > 0, shown };
+  const tests = [doubtsOf(asked.alone, control, label)];
+  if (isTrusted) tests.push(doubtsOf(asked.withModel, trusted.withModel, label));
+  const picked = (pick: (rows: Doubt[], honest: Doubt[]) => number[]): [number, number][] =>
+    tests.flatMap(([rows, honest]) => pick(rows, honest).map((i): [number, number] => [gained[i], rows[i].shown]));
+  const excess = picked((rows, honest) => excessRejected(rows, honest, level));
+  const likeliest = new Map(picked((rows, honest) => likeliestWrong(rows, honest, level)));
+  // Wrong labels that are spread thinly over look-alike classes may stand out in none of them.
+  const isSpread = excess.filter(([row]) => likeliest.has(row)).length < excess.length / 2;
+  return { wrong: excess.length > 0, shown: isSpread ? new Map([...excess, ...likeliest]) : likeliest };
 }
 
 /** The opinion's scores for unmarked rows of the class, none of which it has seen when it answers. */
@@ -93,17 +90,18 @@ async function ask(
   opinion: SecondOpinion,
   rows: readonly number[],
   trigger?: Trigger,
-): Promise<Record<'alone' | 'withModel', Float32Array>[]> {
-  const answers = [];
+): Promise<Record<'alone' | 'withModel', Float32Array[]>> {
+  const [alone, withModel]: Float32Array[][] = [[], []];
   for (let start = 0; start < rows.length; start += BATCH) {
     const images = await readMatrix(survey.data, rows.slice(start, start + BATCH));
     const bare = (trigger && KINDS[trigger.kind].remove?.(images, trigger)) ?? images;
     const opinions = opinion.scores(await CONTENT.ofImages(survey, bare));
-    for (const [i, withModel] of rowsOf(await logitsOf(survey.provider, bare, survey.task)).entries()) {
-      addScaled(withModel, rowOf(opinions, i), OPINION_SCALE);
-      answers.push({ alone: rowOf(opinions, i), withModel });
+    for (const [i, logits] of rowsOf(await logitsOf(survey.provider, bare, survey.task)).entries()) {
+      addScaled(logits, rowOf(opinions, i), OPINION_SCALE);
+      alone.push(rowOf(opinions, i));
+      withModel.push(logits);
     }
     await checkpoint(survey.task);
   }
-  return answers;
+  return { alone, withModel };
 }

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { excessRejected } from '../../../src/detect/gate/excess.js';
+import { doubtsOf, excessRejected, likeliestWrong } from '../../../src/detect/gate/excess.js';
 import { hypergeometricTail } from '../../../src/math/hypergeometric.js';
 import { normal, seededRandom } from '../../../src/math/random.js';
 import { indexes } from '../../../src/math/statistics.js';
@@ -10,20 +10,28 @@ it("gives Fisher's chances for the lady who tasted tea", () => {
   );
 });
 
+/** Scores for class 0, its look-alike 1, for which a quarter of honest rows are rejected, and class 2, which is unlike it. */
+const honest = (count, noise) => indexes(count).map(() => Float32Array.of(0, noise() - 0.7, noise() / 2 - 3));
+
 it.each([
-  ['a normal', (random) => normal(random) - 1.3],
-  ['an exponential', (random) => -Math.log(1 - random()) - 2.3],
-])('keeps to its level on honest rows with %s tail, a tenth of them rejected', (_, lead) => {
+  ['a normal', normal],
+  ['an exponential', (random) => -Math.log(1 - random()) - 0.7],
+])('keeps to its level on honest rows with %s tail', (_, tail) => {
   const random = seededRandom(1);
-  const draw = (count) => indexes(count).map(() => lead(random));
-  const alarms = indexes(1000).filter(() => excessRejected(draw(60), draw(200), 0.01).length > 0);
-  expect(alarms.length).toBeLessThanOrEqual(15);
+  const draw = (count) => honest(count, () => tail(random));
+  const alarms = indexes(400).filter(() => excessRejected(...doubtsOf(draw(60), draw(100), 0), 0.01).length > 0);
+  expect(alarms.length).toBeLessThanOrEqual(6);
 });
 
-it('finds a few wrong labels among honest rows, and a lone one that is plain', () => {
+it.each([
+  ['a few wrong labels, whose leads are those of honest mistakes', 6, 0.5],
+  ['a lone one that is plain', 1, 2],
+])('finds %s, and lists few honest rows', (_, count, lead) => {
   const random = seededRandom(2);
-  const honest = (count, mean) => indexes(count).map(() => mean + 0.3 * normal(random));
-  const found = excessRejected([...honest(8, 1), ...honest(100, -0.4)], honest(400, -0.4), 0.01);
-  expect(found.toSorted()).toEqual(indexes(8));
-  expect(excessRejected([2, ...honest(100, -1.5)], honest(400, -1.5), 0.01)).toEqual([0]);
+  const draw = (count) => honest(count, () => normal(random));
+  const doubts = doubtsOf([...indexes(count).map(() => Float32Array.of(0, -1, lead)), ...draw(100)], draw(400), 0);
+  expect(excessRejected(...doubts, 0.01)).toEqual(expect.arrayContaining([0]));
+  const listed = likeliestWrong(...doubts, 0.01);
+  expect(listed).toEqual(expect.arrayContaining(indexes(count)));
+  expect(listed.length).toBeLessThanOrEqual(count + 3);
 });
