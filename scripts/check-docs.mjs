@@ -1,5 +1,5 @@
 // Compiles the examples, and each TypeScript or JavaScript block of the manual as a module of its own, against the
-// built package. It also follows the manual's links to files.
+// built package. It also follows the manual's links.
 import { existsSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import ts from 'typescript';

@@ -1,8 +1,9 @@
 // The first promise: the last release's examples, and the code in its manual, compile and run against the built package.
+// Today's manual is then run in the same place.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { join, relative, resolve } from 'node:path';
 import { blocksOf, inFolder, pagesOfManual } from './manual.mjs';
 
 const RELEASE = { version: '0.1.0', commit: '6a4cc83f3df518e561bc3f0943de03475426776f' };
@@ -73,6 +74,10 @@ if (!isUnchanged('examples/queue'))
     join(stored, 'train.npz'),
     'unit',
   );
+
+for (const page of pagesOfManual()) rmSync(page);
+for (const page of pagesOfManual(root)) cpSync(page, relative(root, page));
+attempt("Today's manual's code runs", 'scripts/run-manual.mjs', stored);
 
 for (const fault of failed) console.error(`\nfailed: ${fault}`);
 process.exitCode = failed.length > 0 ? 1 : 0;

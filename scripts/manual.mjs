@@ -9,11 +9,26 @@ export const inFolder = (folder, ending) =>
 
 export const pagesOfManual = (root = '.') => [...inFolder(root, '.md'), ...inFolder(join(root, 'docs'), '.md')];
 
-/** A sentence for each of a page's links to a file that is not there. */
+const proseOf = (page) => readFileSync(page, 'utf8').replace(/```[^]*?```/g, '');
+
+/** The anchors that GitHub gives a page's headings. */
+const anchorsOf = (page) =>
+  Array.from(proseOf(page).matchAll(/^#+ (.*)/gm), ([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N} _-]/gu, '')
+      .replaceAll(' ', '-'),
+  );
+
+/** A sentence for each of a page's links to a file, or to a heading, that is not there. */
 export function brokenLinks(page) {
-  const prose = readFileSync(page, 'utf8').replace(/```[^]*?```/g, '');
-  return Array.from(prose.matchAll(/\]\((?![a-z]+:)([^)#\s]+)/g), ([, link]) => link)
-    .filter((link) => !existsSync(join(dirname(page), link)))
+  function leadsSomewhere(link) {
+    const [file, anchor] = link.split('#');
+    const target = file ? join(dirname(page), file) : page;
+    return existsSync(target) && (!anchor || !target.endsWith('.md') || anchorsOf(target).includes(anchor));
+  }
+  return Array.from(proseOf(page).matchAll(/\]\((?![a-z]+:)([^)\s]+)/g), ([, link]) => link)
+    .filter((link) => !leadsSomewhere(link))
     .map((link) => `${page}: the link to ${link} leads nowhere`);
 }
 
