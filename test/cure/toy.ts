@@ -61,6 +61,7 @@ export function backdoorOf(poisoned: number[], changes: Partial<Backdoor> = {}):
     trigger: CORNER,
     coverRows: [],
     evidence: { statements: [], figures: {} },
+    id: 'f-00000000',
     ...changes,
   };
 }

@@ -47,6 +47,9 @@ export async function verify(subject: Subject, group: number[], start?: Trigger)
   if (byTrigger && certainty(subject, recovered) === CERTAIN) return byTrigger;
   const unexplained = { subject, members: group, evidence: { ...sizes, refusal } };
   const bySign = can(subject.survey.provider, 'activations') ? await trySign(unexplained, look) : unexplained;
+  // A part of the poison may be too small to give a trigger that all of it gives.
+  if (isBackdoor(bySign) && !areAlike(bySign.members, group, 0.8))
+    return (await provenFrom(subject, bySign.members, bySign.members)) ?? bySign;
   return byTrigger && gravity(byTrigger) >= gravity(bySign) ? byTrigger : bySign;
 }
 
@@ -99,11 +102,16 @@ async function wholeOf({ subject, members }: Verified, group: number[]): Promise
   const explained = new Set(members);
   const left = group.filter((i) => !explained.has(i));
   if (left.length < Math.max(smallestGroup(subject.rows.length), group.length / 5)) return undefined;
-  const { recovered } = await recover(subject, { group: left, trueLabels: false });
-  const more = recovered?.membership.members ?? [];
-  if (more.length <= 1.25 * members.length || shareWithin(members, more) < 0.9) return undefined;
-  const whole = await tryOnce(subject, recovered!);
-  return isBackdoor(whole) ? whole : undefined;
+  const whole = await provenFrom(subject, left, members);
+  return whole && whole.members.length > 1.25 * members.length ? whole : undefined;
+}
+
+/** A trigger that is recovered from a group, lies on nearly all of some `members`, and is proven. */
+async function provenFrom(subject: Subject, group: number[], members: number[]): Promise<Verified | undefined> {
+  const { recovered } = await recover(subject, { group, trueLabels: false });
+  if (!recovered || shareWithin(members, recovered.membership.members) < 0.9) return undefined;
+  const tried = await tryOnce(subject, recovered);
+  return isBackdoor(tried) ? tried : undefined;
 }
 
 const triedIn = memoised<Subject, Verified[]>(() => []);
