@@ -29,7 +29,7 @@ export const blurOf = memoised((subject: Subject) => {
   const plain = describe(otherRows(subject, 3600));
   const white = whitening(plain, 0.03, 0.1);
   return {
-    ...white,
+    discriminant: white.discriminant,
     describe,
     plain,
     gradient: blur.gradient,
@@ -44,10 +44,14 @@ export const blurOf = memoised((subject: Subject) => {
   };
 });
 
+/** A class is sharp and soft in ways that no other is, so here its own images are part of the yardstick. */
 export const blurSpace = memoised((subject: Subject) => {
-  const { describe, whiten, plain } = blurOf(subject);
+  const { describe, plain } = blurOf(subject);
   const described = describe(subject.images);
-  return { described, ...spaceOf(stackRows([described, sliceRows(plain, 0, 1500)].map(whiten)), described.rows) };
+  const own = pickRows(described, sample(indexes(described.rows), plain.rows, subject.random));
+  const { whiten, unwhiten } = whitening(stackRows([own, plain]), 0.03, 0.1);
+  const vectors = stackRows([described, sliceRows(plain, 0, 1500)].map(whiten));
+  return { described, unwhiten, ...spaceOf(vectors, described.rows) };
 });
 
 /**

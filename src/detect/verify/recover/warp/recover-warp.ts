@@ -73,7 +73,7 @@ export async function recoverWarp(
 
   const carriers = pickRows(images, sample(members, MOST_FITTED, random));
   const flow = fitFlow(subject, plain, shift, [flowFromSlopes(survey, carriers, plain), rough]);
-  const weights = blur.unwhiten(match(space, [members]).filters.values);
+  const weights = space.unwhiten(match(space, [members]).filters.values);
   const [high, low] = [members, rest].map((rows) =>
     median(rowsOf(pickRows(space.described, rows)).map((row) => dot(row, weights))),
   );
