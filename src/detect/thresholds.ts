@@ -36,6 +36,12 @@ export const PURITY_SAMPLE = 150;
 /** With fewer members a natural group's purity, about 0.9, falls under the line more than once in twenty. */
 export const LEAST_PURITY_SAMPLE = 25;
 
+/**
+ * Near-copies agree by more than these cosines, and like things seldom do. In pixels less their group's mean, two copies
+ * that are each mixed with a quarter of another image agree by 0.9, give or take 0.05.
+ */
+export const NEAR_COPY = { pixels: 0.8, gists: 0.9 };
+
 /** How many times closer than anything natural the carriers match a mark: as a copy does, and as a compressed one. */
 export const EXACTNESS = { copy: 3, rough: 1.6 };
 
@@ -73,8 +79,6 @@ export const OPINION_SCALE = 10;
 export const PROBE = {
   /** Half of them fit a probe and half try it, and under six a side a separation is mostly luck. */
   images: 12,
-  /** The gists of near-copies agree by more than this cosine, and those of like things seldom do. */
-  nearCopy: 0.9,
   /** Poison stood 4.5 to 8.6 deviations apart in the fleet's tuning jobs, and natural groups mostly under 3. */
   early: 3.5,
   /**

@@ -1,6 +1,6 @@
 // Ways in which a backdoor could pass for clean, or a clean row for poison.
 import { describe, expect, it } from 'vitest';
-import { arrayDataset, scan, scanRunner, splitScan } from '../../src/index.js';
+import { arrayDataset, scan, scanRunner, splitScan, subset } from '../../src/index.js';
 import { dot, fromRows } from '../../src/math/matrix.js';
 import { normal, seededRandom } from '../../src/math/random.js';
 import { indexes, mean } from '../../src/math/statistics.js';
@@ -155,6 +155,13 @@ describe('a backdoor is found', () => {
       0,
     );
     expect(backdoors).toMatchObject([{ kind: 'true-labels', baseClasses: [47] }]);
+  });
+
+  it('whose images were each copied four times, as an augmented export does', async () => {
+    const { provider, data, planted } = world([{ trigger: blend(0.1), from: [0], label: 2, count: 36 }]);
+    const rows = [...indexes(data.length), ...indexes(4).flatMap(() => planted[0])];
+    const [{ poisoned }] = (await examine({ provider, data: subset(data, rows) })).backdoors;
+    expect(poisoned.map((row) => rows[row]).filter((row) => planted[0].includes(row))).toHaveLength(5 * 36);
   });
 
   it('in classes of 24 images', async () => {

@@ -4,7 +4,7 @@ import { addScaled, columnMoments, type Matrix, normalise, pickRows, rowOf, rows
 import { dotRows } from '../../math/products.js';
 import { argMax, indexes, median, sum } from '../../math/statistics.js';
 import type { Survey } from '../survey/survey.js';
-import { PURITY_SAMPLE, type Share } from '../thresholds.js';
+import { NEAR_COPY, PURITY_SAMPLE, type Share } from '../thresholds.js';
 
 /** Likeness is judged on images shrunk to about this many values. */
 const VALUES = 1024;
@@ -38,18 +38,35 @@ export function changeBetween(a: Departures, b: Departures): number {
  * Nearest-neighbour purity (Schilling, 1986): whether a group is plain images plus one shared pattern. With each set's mean taken off, and compared by angle so
  * that a blend's fading doesn't count, the members are mixed with as many plain images. The result is the share of
  * members whose nearest neighbour is a member: a half if a pattern is all that they share, and near 1 for a natural
- * group, whose members are alike in many ways.
+ * group, whose members are alike in many ways. Near-copies count once, as each would be the other's neighbour.
  */
 export function purity(members: Departures, plain: Departures): Share {
-  const count = Math.min(members.directions.rows, plain.directions.rows);
-  const [ours, theirs] = [members, plain].map(({ directions }) => spaced(directions, count));
-  const [among, across] = [dotRows(ours, ours), dotRows(ours, theirs)];
-  const nearest = (likeness: Float32Array): number => likeness[argMax(likeness)];
-  // Taking their own mean off a few images makes them unlike each other, by a cosine of 1 over their number.
-  const pure = indexes(count).filter(
-    (i) => nearest(rowOf(among, i).fill(-1, i, i + 1)) + 1 / count >= nearest(rowOf(across, i)),
-  );
+  const among = dotRows(members.directions, members.directions);
+  const distinct = withoutNearCopies(among, NEAR_COPY.pixels).slice(0, plain.directions.rows);
+  const count = distinct.length;
+  const across = dotRows(members.directions, spaced(plain.directions, count));
+  const pure = distinct.filter((i) => {
+    const [ours, theirs] = [rowOf(among, i), rowOf(across, i)];
+    // Taking their own mean off a few images makes them unlike each other, by a cosine of 1 over their number.
+    const reach = theirs[argMax(theirs)] - 1 / among.rows;
+    return distinct.some((j) => j !== i && ours[j] >= reach);
+  });
   return { share: pure.length / Math.max(1, count), count };
+}
+
+/** The indexes of the vectors that repeat no earlier one by this cosine, from their products with each other. */
+export function withoutNearCopies({ rows, values }: Matrix, cosine: number): number[] {
+  const lengths = indexes(rows).map((i) => Math.sqrt(values[i * (rows + 1)]));
+  const kept: number[] = [];
+  for (let i = 0; i < rows; i++)
+    if (kept.every((j) => values[i * rows + j] <= cosine * lengths[i] * lengths[j])) kept.push(i);
+  return kept;
+}
+
+/** The images that are no near-copy of an earlier one. */
+export function distinctImages(survey: Pick<Survey, 'shape'>, images: Matrix): Matrix {
+  const { directions } = departuresOf(survey, images, images.rows);
+  return pickRows(images, withoutNearCopies(dotRows(directions, directions), NEAR_COPY.pixels));
 }
 
 function spaced(matrix: Matrix, most: number): Matrix {

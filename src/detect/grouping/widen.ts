@@ -13,12 +13,15 @@ const ROUNDS = 3;
 /** The cuts, as shares of the way from the other classes to the members. */
 const CUT = { plain: 0.3, member: 0.5 };
 
+/** A whole group, with the weights that tell its rows from the others. */
+export type Widened = Membership & { direction: Float32Array };
+
 /**
  * Widens a part of a group to all of it, by positive-unlabelled learning (Liu et al., 2002). Poison that a group lacks
  * lies among the class's other rows, so against those the group would stay the part that it is. It is first set against
  * `strangers`, the other classes' rows, and only those of its own class that are surely plain.
  */
-export function widen(own: Matrix, strangers: Matrix, group: number[], random: Random): Membership {
+export function widen(own: Matrix, strangers: Matrix, group: number[], random: Random): Widened {
   const fit = (members: number[], plain: number[]): Discriminant =>
     discriminant(own, strangers, members, plain, random);
   const [rest, first] = [outsiders(group, own.rows), fit(group, []).scores];
@@ -30,23 +33,24 @@ export function widen(own: Matrix, strangers: Matrix, group: number[], random: R
     members = indexes(own.rows).filter((i) => scores[i] > low + CUT.member * (high - low));
     plain = indexes(own.rows).filter((i) => scores[i] < low + CUT.plain * (high - low));
   }
-  const membership = settleMembership(fit(members, plain).scores, members, 1e-6);
+  const membership = settled(fit(members, plain), members);
   return membership.members.length === 0 ? membership : resettle(own, strangers, membership.members, random);
 }
 
 /** Settles a group that is nearly whole once more, against all other rows. */
-export function resettle(own: Matrix, strangers: Matrix, members: number[], random: Random): Membership {
-  return settleMembership(
-    discriminant(own, strangers, members, outsiders(members, own.rows), random).scores,
-    members,
-    1e-6,
-  );
+export function resettle(own: Matrix, strangers: Matrix, members: number[], random: Random): Widened {
+  return settled(discriminant(own, strangers, members, outsiders(members, own.rows), random), members);
+}
+
+function settled({ scores, direction }: Discriminant, members: number[]): Widened {
+  return { ...settleMembership(scores, members, 1e-6), direction };
 }
 
 interface Discriminant {
   /** For every row of the class. */
   scores: Float32Array;
   ofStrangers: number[];
+  direction: Float32Array;
 }
 
 /** Ridge regression on membership. A row that it was fitted to is scored as if it had been left out. */
@@ -66,5 +70,5 @@ function discriminant(own: Matrix, strangers: Matrix, group: number[], plain: nu
   const bias = dot(centre, direction);
   const scores = Float32Array.from(rowsOf(own), (row) => dot(row, direction) - bias);
   fitted.forEach((row, i) => (scores[row] = leftOut[i]));
-  return { scores, ofStrangers: leftOut.slice(fitted.length) };
+  return { scores, ofStrangers: leftOut.slice(fitted.length), direction };
 }

@@ -21,12 +21,13 @@ import { whitening } from '../../math/whitening.js';
 import { memoised } from '../../support/memoised.js';
 import { type Space, spaceOf } from '../grouping/grow.js';
 import type { Membership } from '../grouping/membership.js';
+import { withoutNearCopies } from '../grouping/purity.js';
 import { widen } from '../grouping/widen.js';
 import { ACTIVATIONS, earlyWidth } from '../survey/activations.js';
 import { GIST } from '../survey/descriptions.js';
 import { otherRows, SAMPLE, type Subject } from '../survey/subject.js';
 import type { Survey } from '../survey/survey.js';
-import { PROBE } from '../thresholds.js';
+import { NEAR_COPY, PROBE } from '../thresholds.js';
 import { isAccepted, isDoubted, isPartlyRejected } from './decide.js';
 import type { GroupEvidence, ProbeFigures } from './evidence.js';
 import type { FirstLook, SecondOpinion } from './second-opinion.js';
@@ -71,7 +72,9 @@ export async function probe(
   const inPart = !isDoubted(rejection) && isPartlyRejected(rejection);
   if (!isDoubted(rejection) && !inPart && (!whole || isAccepted(rejection))) return { rejection };
   // Near-copies would lie on both sides of the probe's split, and vouch for each other.
-  const distinct = withoutNearCopies(look.gists).filter((k) => !inPart || argMax(rowOf(look.scores, k)) !== label);
+  const distinct = withoutNearCopies(dotRows(look.gists, look.gists), NEAR_COPY.gists).filter(
+    (k) => !inPart || argMax(rowOf(look.scores, k)) !== label,
+  );
   if (distinct.length < PROBE.images) return { rejection };
   const [members, gists, scores] = [
     distinct.map((k) => look.members[k]),
@@ -130,13 +133,6 @@ function lookAlikes({ label, random }: Subject, { examples }: SecondOpinion, sho
   const total = Math.min(SAMPLE, commonest.pool.length / commonest.share);
   const drawn = kinds.flatMap(({ share, pool }) => sample(pool, Math.ceil(share * total), random));
   return drawn.length >= 8 ? drawn : strangers.slice(0, SAMPLE);
-}
-
-/** The indexes of the gists that repeat no earlier one. */
-function withoutNearCopies(gists: Matrix): number[] {
-  const products = rowsOf(dotRows(gists, gists));
-  const cosine = (i: number, j: number): number => products[i][j] / Math.sqrt(products[i][i] * products[j][j]);
-  return indexes(gists.rows).filter((i) => indexes(i).every((j) => cosine(i, j) < PROBE.nearCopy));
 }
 
 /** How many classes of equal shares would be as mixed as these answers are. */

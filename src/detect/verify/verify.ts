@@ -37,12 +37,13 @@ export interface Verified {
  */
 export async function verify(subject: Subject, group: number[], start?: Trigger): Promise<Verified> {
   const sizes = { size: group.length, classSize: subject.rows.length };
-  // A detector that has cut a trigger out has seen more than copies. A table's spread is that of its widest column.
-  const variety = start || isTable(subject.survey.shape) ? 1 : varietyOf(subject, group);
-  if (variety < LEAST_VARIETY) return { subject, members: group, evidence: { ...sizes, variety } };
+  // A detector that has cut a trigger out has seen more than copies.
+  const copies = start ? undefined : asCopies(subject, group);
+  if (copies) return copies;
   const look = await firstLook(subject, group);
   const { recovered, refusal } = await recover(subject, { group, start, trueLabels: isAccepted(look.rejection) });
-  const byTrigger = recovered && (await tryOnce(subject, recovered));
+  const byTrigger =
+    recovered && ((!start && asCopies(subject, recovered.membership.members)) || (await tryOnce(subject, recovered)));
   if (byTrigger && isBackdoor(byTrigger)) return (await wholeOf(byTrigger, group)) ?? byTrigger;
   if (byTrigger && certainty(subject, recovered) === CERTAIN) return byTrigger;
   const unexplained = { subject, members: group, evidence: { ...sizes, refusal } };
@@ -69,6 +70,13 @@ const gravity = ({ evidence }: Verified): number =>
 const certainty = ({ rows }: Subject, { fit, membership }: Recovered): number =>
   certaintyOf(fit, membership.members.length, rows.length);
 
+/** The rows as a group of copies, if they are that. A table's spread is that of its widest column, and tells nothing. */
+function asCopies(subject: Subject, members: number[]): Verified | undefined {
+  const variety = isTable(subject.survey.shape) ? 1 : varietyOf(subject, members);
+  const evidence = { size: members.length, classSize: subject.rows.length, variety };
+  return variety < LEAST_VARIETY ? { subject, members, evidence } : undefined;
+}
+
 function varietyOf(subject: Subject, group: number[]): number {
   if (!isVaried(subject, group)) return 0;
   const { carriers, rest } = candidateOf(subject, group, PURITY_SAMPLE);
@@ -83,6 +91,7 @@ async function recover(subject: Subject, proposal: Proposal): Promise<{ recovere
   let [best, refusal]: [Recovered?, Refusal?] = [];
   for (const recovery of RECOVERIES) {
     if (!handles(recovery, subject.survey.shape) || (proposal.start ?? recovery).kind !== recovery.kind) continue;
+    if (recovery.costly && best && certainty(subject, best) === CERTAIN) continue;
     const known = best?.membership.members;
     const next = await recovery.recover(subject, { ...proposal, group: known ?? proposal.group });
     await checkpoint(subject.survey.task);

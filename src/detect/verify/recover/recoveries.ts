@@ -10,6 +10,6 @@ export const RECOVERIES: readonly Recovery[] = [
   { kind: 'pattern', handles: ['small-images', 'photos'], recover: recoverPattern },
   { kind: 'patch', handles: ['small-images'], recover: recoverPatch },
   { kind: 'patch', handles: ['photos'], recover: recoverSticker },
-  { kind: 'warp', handles: ['small-images'], recover: recoverWarp },
+  { kind: 'warp', handles: ['small-images'], costly: true, recover: recoverWarp },
   { kind: 'features', handles: ['tables'], recover: recoverFeatures },
 ];

@@ -17,6 +17,8 @@ export interface Recovered {
 export interface Recovery {
   kind: Trigger['kind'];
   handles?: readonly InputKind[];
+  /** Whether it costs too much to be tried once another kind is certain. */
+  costly?: boolean;
   recover(subject: Subject, proposal: Proposal): Promise<Recovered | Refusal | undefined>;
 }
 

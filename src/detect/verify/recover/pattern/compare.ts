@@ -3,9 +3,10 @@ import { type Matrix, rowOf, rowsOf, sliceRows, stackRows } from '../../../../ma
 import { argMax, extremeOf, indexes, median } from '../../../../math/statistics.js';
 import { type Pattern, touched } from '../../../../triggers/pattern/trigger.js';
 import { standsApart } from '../../../grouping/matched-filter.js';
-import { changeBetween, departuresOf, purity } from '../../../grouping/purity.js';
+import { changeBetween, departuresOf, distinctImages, purity } from '../../../grouping/purity.js';
 import { type PixelSpace, pixelSpaces } from '../../../grouping/whiteners.js';
 import { heldOthers, type Subject } from '../../../survey/subject.js';
+import { FEWEST_COPIES } from '../../../thresholds.js';
 import { isNatural } from '../../decide.js';
 
 const [PAIRS, IMAGES] = [3, 200];
@@ -17,7 +18,11 @@ export function separationOf(
   plain: Matrix,
   spaces = pixelSpaces(subject),
 ): { separation: number; space: PixelSpace } {
-  const separations = spaces.map(({ whiten }) => standsApart(whiten(carriers), whiten(plain), subject.random));
+  // Copies would lie in both halves of the test, and vouch for each other.
+  const distinct = distinctImages(subject.survey, carriers);
+  const separations = spaces.map(({ whiten }) =>
+    distinct.rows < FEWEST_COPIES ? 0 : standsApart(whiten(distinct), whiten(plain), subject.random),
+  );
   return { separation: Math.max(...separations), space: spaces[argMax(separations)] };
 }
 

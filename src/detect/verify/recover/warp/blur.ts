@@ -9,13 +9,15 @@ import {
   sliceRows,
   stackRows,
 } from '../../../../math/matrix.js';
+import { dotRows } from '../../../../math/products.js';
 import { sample } from '../../../../math/random.js';
+import { shareWithin } from '../../../../math/sets.js';
 import { indexes, quantile, shareWith } from '../../../../math/statistics.js';
 import { whitening } from '../../../../math/whitening.js';
 import { memoised } from '../../../../support/memoised.js';
 import { flowBasis, randomFlow } from '../../../../triggers/warp/flow.js';
 import { sharpness } from '../../../../triggers/warp/sharpness.js';
-import { spaceOf } from '../../../grouping/grow.js';
+import { widen, type Widened } from '../../../grouping/widen.js';
 import { otherRows, SAMPLE, type Subject } from '../../../survey/subject.js';
 import { type Share, smallestGroup } from '../../../thresholds.js';
 import { leastExcess } from '../../evidence.js';
@@ -44,15 +46,33 @@ export const blurOf = memoised((subject: Subject) => {
   };
 });
 
-/** A class is sharp and soft in ways that no other is, so here its own images are part of the yardstick. */
-export const blurSpace = memoised((subject: Subject) => {
-  const { describe, plain } = blurOf(subject);
-  const described = describe(subject.images);
-  const own = pickRows(described, sample(indexes(described.rows), plain.rows, subject.random));
-  const { whiten, unwhiten } = whitening(stackRows([own, plain]), 0.03, 0.1);
-  const vectors = stackRows([described, sliceRows(plain, 0, 1500)].map(whiten));
-  return { described, unwhiten, ...spaceOf(vectors, described.rows) };
-});
+const describedOf = memoised((subject: Subject) => blurOf(subject).describe(subject.images));
+
+/** Plain images pass for blurred at this rate. */
+const STRAYS = 0.01;
+
+/** The rows of the class that are more blurred than plain images are, in the way that a flow blurs. */
+export function blurredRows(subject: Subject, flow: Float32Array): number[] {
+  const blur = blurOf(subject);
+  const direction = fromRows([blur.discriminant(blur.shiftUnder(otherRows(subject, SAMPLE), flow))]);
+  const [own, plain] = [describedOf(subject), blur.plain].map((described) => dotRows(described, direction).values);
+  const cut = quantile(plain, 1 - STRAYS);
+  return indexes(own.length).filter((i) => own[i] > cut);
+}
+
+const widenedIn = memoised<Subject, Widened[]>(() => []);
+
+/** All the rows that are blurred as a group is. It may be the warped images of one class alone, so it spreads in steps. */
+export function blurredLike(subject: Subject, group: number[]): Widened & { described: Matrix } {
+  const [described, strangers] = [describedOf(subject), sliceRows(blurOf(subject).plain, 0, 1500)];
+  let whole = widenedIn(subject).find(({ members }) => shareWithin(group, members) > 0.9);
+  for (let part = group; !whole;) {
+    const next = widen(described, strangers, part, subject.random);
+    if (next.members.length < 1.1 * part.length) widenedIn(subject).push((whole = next));
+    part = next.members;
+  }
+  return { ...whole, described };
+}
 
 /**
  * A flow that sways the model towards a class, if more of the class's images than of the others are blurred as by a

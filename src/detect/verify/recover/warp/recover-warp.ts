@@ -4,10 +4,9 @@ import { dot, fromRows, meanShift, pickRows, rowsOf, sliceRows } from '../../../
 import { sample, shuffled } from '../../../../math/random.js';
 import { outsiders } from '../../../../math/sets.js';
 import { indexes, median, robustDeviation } from '../../../../math/statistics.js';
+import { memoised } from '../../../../support/memoised.js';
 import { stored } from '../../../../triggers/base.js';
 import type { WarpTrigger } from '../../../../triggers/warp/trigger.js';
-import { growGroups, match } from '../../../grouping/grow.js';
-import { settleMembership } from '../../../grouping/membership.js';
 import { departuresOf, purity } from '../../../grouping/purity.js';
 import { candidateOf, SAMPLE, type Subject } from '../../../survey/subject.js';
 import { chanceSeparation, LEAST_PURITY_SAMPLE, PURITY_SAMPLE, type Share } from '../../../thresholds.js';
@@ -15,7 +14,7 @@ import { isAccepted, isNatural } from '../../decide.js';
 import { classShares, firstLook } from '../../second-opinion.js';
 import { plainImages } from '../pattern/likeliest-plain.js';
 import type { Proposal, Recovered } from '../recovery.js';
-import { blurOf, blurSpace, suspectFlow } from './blur.js';
+import { blurOf, blurredLike, blurredRows, suspectFlow } from './blur.js';
 import { fitFlow } from './fit-flow.js';
 import { flowFromSlopes } from './flow-from-slopes.js';
 import { warped } from './flow-gradient.js';
@@ -24,24 +23,35 @@ import { warped } from './flow-gradient.js';
 const MOST_FITTED = 2000;
 /** Any warp blurs somewhat as another does. Below this agreement with the flipping flow, a group is not worth a fit. */
 const ALIKE = 0.15;
+/** Nor is one with under this share of blurred rows, which is 25 times that of plain images. */
+const BLURRED = 0.25;
 
 /** Recovers a fixed, slight warp, as in WaNet (Nguyen & Tran, 2021). */
 export async function recoverWarp(
   subject: Subject,
   { group, start, trueLabels }: Proposal,
 ): Promise<Recovered | undefined> {
-  const { survey, images, label, random } = subject;
-  const { shape, range, level } = survey;
   if (group.length < (trueLabels ? PURITY_SAMPLE : LEAST_PURITY_SAMPLE)) return undefined;
   const rough = start ? Float32Array.from((start as WarpTrigger).flow) : await suspectFlow(subject);
   if (!rough) return undefined;
-  const [blur, space] = [blurOf(subject), blurSpace(subject)];
-  const settle = (members: number[]): Recovered['membership'] =>
-    settleMembership(match(space, [members]).scores[0].subarray(0, space.count), members, 1e-6);
-  // A group may be the warped images of one class alone. With a low cut it spreads to the others.
-  const [grown] = growGroups(space, [group], indexes(8).fill(0.2));
-  if (!grown) return undefined;
-  const membership = settle(settle(grown.members).members);
+  const isBlurred = new Set(blurredRows(subject, rough));
+  const blurred = group.filter((i) => isBlurred.has(i));
+  if (blurred.length < BLURRED * group.length) return undefined;
+  const [whole, fitted] = [blurredLike(subject, blurred), fittedIn(subject)];
+  if (!fitted.has(whole.members)) fitted.set(whole.members, await fitWarp(subject, whole, rough));
+  return fitted.get(whole.members);
+}
+
+/** Many groups widen to the same rows, and a fit is dear. */
+const fittedIn = memoised<Subject, Map<number[], Recovered | undefined>>(() => new Map());
+
+async function fitWarp(
+  subject: Subject,
+  { described, direction, ...membership }: ReturnType<typeof blurredLike>,
+  rough: Float32Array,
+): Promise<Recovered | undefined> {
+  const { survey, images, label, random } = subject;
+  const [{ shape, range, level }, blur] = [survey, blurOf(subject)];
   const { members, scores } = membership;
   const rest = outsiders(members, images.rows);
   const separation = 1 / robustDeviation(rest.map((i) => scores[i]));
@@ -59,10 +69,7 @@ export async function recoverWarp(
     : [label];
   const candidate = candidateOf(subject, members);
   const plain = fromRows(shuffled(rowsOf(await plainImages(subject, candidate, shown, MOST_FITTED)), random));
-  const [shift, some] = [
-    meanShift(pickRows(space.described, members), blur.describe(plain)),
-    sliceRows(plain, 0, SAMPLE),
-  ];
+  const [shift, some] = [meanShift(pickRows(described, members), blur.describe(plain)), sliceRows(plain, 0, SAMPLE)];
   const purityUnder = (flow: Float32Array): Share =>
     purity(departuresOf(survey, candidate.carriers), departuresOf(survey, warped(some, shape, flow)));
   if (
@@ -73,11 +80,14 @@ export async function recoverWarp(
 
   const carriers = pickRows(images, sample(members, MOST_FITTED, random));
   const flow = fitFlow(subject, plain, shift, [flowFromSlopes(survey, carriers, plain), rough]);
-  const weights = space.unwhiten(match(space, [members]).filters.values);
   const [high, low] = [members, rest].map((rows) =>
-    median(rowsOf(pickRows(space.described, rows)).map((row) => dot(row, weights))),
+    median(rowsOf(pickRows(described, rows)).map((row) => dot(row, direction))),
   );
-  const matcher = { weights: stored(weights.map((weight) => weight / (high - low))), bias: -low / (high - low), level };
+  const matcher = {
+    weights: stored(direction.map((weight) => weight / (high - low))),
+    bias: -low / (high - low),
+    level,
+  };
   return {
     trigger: { formatVersion: 1, kind: 'warp', shape, range, flow: stored(flow), matcher },
     membership,
