@@ -35,7 +35,9 @@ export function patchFinder(template: Template, level: number): (image: Float32A
   const [firstTop, lastTop] = span(template.near?.y, rows, height);
   const [firstLeft, lastLeft] = span(template.near?.x, columns, width);
 
-  function contrastAt(image: Float32Array, top: number, left: number): number {
+  /** The contrast there, or anything under `needed` as soon as it cannot reach that. */
+  function contrastAt(image: Float32Array, top: number, left: number, needed: number): number {
+    const most = needed + floor > variance ? ring.length / 2 / (needed + floor - variance) : Infinity;
     let likeness = 0;
     let count = 0;
     for (let k = 0; k < ring.length; k += 2) {
@@ -45,6 +47,7 @@ export function patchFinder(template: Template, level: number): (image: Float32A
       let square = 0;
       for (let c = 0, at = (y * width + x) * channels; c < channels; c++, at++) square += (image[at] - colour[c]) ** 2;
       likeness += 1 / (square / channels + floor);
+      if (likeness > most) return variance - floor;
       count++;
     }
     // A harmonic mean is large only if the patch stands out on every side, which the corner of a white area does not.
@@ -65,7 +68,8 @@ export function patchFinder(template: Template, level: number): (image: Float32A
           error += difference * difference;
         }
         if (error >= limit) continue;
-        const here = (error / offsets.length + floor) / (contrastAt(image, top, left) + floor);
+        const square = error / offsets.length + floor;
+        const here = square / (contrastAt(image, top, left, square / ratio - floor) + floor);
         if (here >= ratio) continue;
         ratio = here;
         limit = Math.min(ratio * greatest, 1.5 * (error + floor * offsets.length));
