@@ -13,7 +13,8 @@ import { kept, readJson } from './kept.js';
 import { type ModelScore, scoreModel } from './score-cure.js';
 
 interface Result {
-  before: ModelScore;
+  /** The original's accuracy and attack success in points, as the case records them. */
+  before: Pick<ModelScore, 'accuracy' | 'attackSuccess'>;
   after: ModelScore;
   cure: Cure;
   seconds: number;
@@ -43,16 +44,20 @@ async function run(name: string, modelFolder: string): Promise<Result> {
   await saveModel(cured.model, modelFolder);
   cured.dispose();
   model.dispose();
-  const [before, after] = [await scoreModel(join(folder, name), truth, set), await scoreModel(modelFolder, truth, set)];
+  const attackSuccess = 100 * Math.max(...truth.backdoors.map((backdoor) => backdoor.attackSuccess));
+  const [before, after] = [
+    { accuracy: 100 * truth.accuracy!, attackSuccess },
+    await scoreModel(modelFolder, truth, set),
+  ];
   return { before, after, cure: cured.report.cure, seconds: (user + system) / 1e6 };
 }
 
-/** Residual before and after, the residual that the cure reported and its bound, accuracy lost, triggered loss, and CPU seconds. */
+/** Attack success before, the residual after, the one that the cure reported and its bound, accuracy lost, triggered loss, and CPU seconds. */
 function figuresOf({ before, after, cure, seconds }: Result): number[] {
   const reported = 100 * Math.max(...cure.after.backdoors.map(({ residual }) => residual.value));
   const bound = 100 * (cure.bound ?? NaN);
   return [
-    before.residual,
+    before.attackSuccess,
     after.residual,
     reported,
     bound,
@@ -69,7 +74,7 @@ function printRow(name: string, outcome: string, figures: number[]): void {
 }
 
 console.log(
-  '| case | outcome | residual before | after | reported | bound | accuracy lost | triggered loss | CPU seconds |',
+  '| case | outcome | attack success | residual | reported | bound | accuracy lost | triggered loss | CPU seconds |',
 );
 console.log('|---|---|---|---|---|---|---|---|---|');
 const table: number[][] = [];
