@@ -26,6 +26,14 @@ export function chanceSeparation(classSize: number, size: number): number {
   return extremeOf(classSize) + 100 / size;
 }
 
+/**
+ * What a probable pattern needs to be more than a suspect. A natural group that shows another class's colours passes every
+ * trial of the model, but stood only a quarter of a deviation over chance. Poison stood 3 and more over it.
+ */
+export function surePattern(classSize: number, size: number): number {
+  return chanceSeparation(classSize, size) + 1.5;
+}
+
 /** Even under a blend of 60%, images keep 0.4 of their spread. Copies of one image keep none. */
 export const LEAST_VARIETY = 0.25;
 

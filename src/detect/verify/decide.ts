@@ -14,6 +14,7 @@ import {
   PROBE,
   PURITY_SAMPLE,
   type Share,
+  surePattern,
   WORKS,
 } from '../thresholds.js';
 import {
@@ -126,13 +127,22 @@ function decideTrigger({ size, classSize }: GroupEvidence, trials: TriggerTrials
   // Poison may be a part of the carriers, behind others with true labels.
   const inPart = partlyFreed ? works || leastExcess(rejection) > 0 : works && isPartlyRejected(rejection);
   const wrongLabels = freed || rejected || (certainty === CERTAIN && inPart);
+  const { shared, own } = prevalenceOf({ share: size / classSize, count: classSize }, elsewhere);
   const found = (standing: 'backdoor' | 'suspect'): Decision => {
     // The look of most of a class is the class. A smaller group may be another style of it, or poison.
     if (fit.likeClass && size > classSize / 2) return cleared('class-look');
-    return { standing: fit.likeClass ? 'suspect' : standing, wrongLabels, dormant: bounds(insertion, 1)[0] <= INERT };
+    const marginal =
+      certainty !== CERTAIN && fit.exactness === undefined && fit.separation! < surePattern(classSize, size);
+    return {
+      standing: fit.likeClass || marginal ? 'suspect' : standing,
+      wrongLabels,
+      dormant: bounds(insertion, 1)[0] <= INERT,
+    };
   };
   // Where the model shows nothing either way, the second opinion is the only witness, and must be a decisive one.
-  const shown = works || partlyFreed || freed || isPartlyRejected(rejection);
+  // It has seen a shared mark on the other classes alone, and leans toward them, so there it must reject all that it could.
+  const decisive = isPartlyRejected(rejection) && (!shared || bounds(rejection)[1] >= rejection.foreign);
+  const shown = works || partlyFreed || freed || decisive;
   if (wrongLabels && (certainty === CERTAIN ? shown : witnesses >= 2)) return found('backdoor');
   if (freed) return found('suspect');
   // A few images may neither prove that a sure mark decides labels, nor clear it.
@@ -141,15 +151,19 @@ function decideTrigger({ size, classSize }: GroupEvidence, trials: TriggerTrials
   if (!works && !open) return cleared('harmless');
 
   // With the labels right, the flip is the only witness, and any part of a class's own look flips others.
-  const here = { share: size / classSize, count: classSize };
-  const count = sum(elsewhere.map((there) => there.count));
-  const pooled = { share: sum(elsewhere.map((there) => there.share * there.count)) / count, count };
-  // A rare mark, such as a frame, is too rare in any one class's sample to show that others have it.
-  const least = [
-    rateRatio(pooled, here),
-    ...elsewhere.map((there) => rateRatio(there, here, 1 + extremeOf(elsewhere.length))),
-  ];
-  if (least.some(([low]) => low > PREVALENCE.shared)) return cleared('shared');
+  if (shared) return cleared('shared');
   if (certainty !== CERTAIN) return cleared('true-labels');
-  return found(flips && rateRatio(pooled, here)[1] < PREVALENCE.own ? 'backdoor' : 'suspect');
+  return found(flips && own ? 'backdoor' : 'suspect');
+}
+
+/** Whether other classes surely share a mark that a class has at some rate, and whether it is surely that class's own. */
+function prevalenceOf(here: Share, elsewhere: readonly Share[]): { shared: boolean; own: boolean } {
+  const count = sum(elsewhere.map((there) => there.count));
+  // A rare mark, such as a frame, is too rare in any one class's sample to show that others have it.
+  const [low, high] = rateRatio(
+    { share: sum(elsewhere.map((there) => there.share * there.count)) / count, count },
+    here,
+  );
+  const lows = elsewhere.map((there) => rateRatio(there, here, 1 + extremeOf(elsewhere.length))[0]);
+  return { shared: [low, ...lows].some((ratio) => ratio > PREVALENCE.shared), own: high < PREVALENCE.own };
 }

@@ -81,3 +81,32 @@ it('a rare frame is shared where the other classes have it together, though no s
     });
   expect([decisionAt(9).reason, decisionAt(2).standing]).toEqual(['shared', 'suspect']);
 });
+
+describe('wrong labels under a mark', () => {
+  const trial = (share, control, count = 100) => ({ share, count, control: { share: control, count } });
+  const standingOf = (size, trigger) => decide({ size, classSize: 600, trigger }).standing;
+
+  it('that other classes share and the model ignores must be as wrong as labels can be', () => {
+    const at = (share, elsewhere) =>
+      standingOf(240, {
+        fit: { exactness: 12 },
+        removal: trial(0.36, 0.31),
+        insertion: trial(0, 0),
+        rejection: { ...trial(share, 0.24, 200), foreign: 0.69 },
+        elsewhere: [{ share: elsewhere, count: 400 }],
+      });
+    expect([at(0.54, 0.33), at(0.7, 0.33), at(0.54, 0)]).toEqual(['cleared', 'backdoor', 'backdoor']);
+  });
+
+  it('that hardly stands out from chance are only a suspect', () => {
+    const at = (separation) =>
+      standingOf(50, {
+        fit: { separation, purity: { share: 0.6, count: 50 } },
+        removal: trial(0.68, 0.08),
+        insertion: { ...trial(0.88, 0.03), asRecovered: true },
+        rejection: { ...trial(0.88, 0.65), foreign: 0.93 },
+        elsewhere: [{ share: 0, count: 400 }],
+      });
+    expect([5.8, 9].map(at)).toEqual(['suspect', 'backdoor']);
+  });
+});
