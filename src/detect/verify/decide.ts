@@ -132,7 +132,9 @@ function decideTrigger({ size, classSize }: GroupEvidence, trials: TriggerTrials
     // The look of most of a class is the class. A smaller group may be another style of it, or poison.
     if (fit.likeClass && size > classSize / 2) return cleared('class-look');
     const marginal =
-      certainty !== CERTAIN && fit.exactness === undefined && fit.separation! < surePattern(classSize, size);
+      certainty !== CERTAIN &&
+      fit.exactness === undefined &&
+      (fit.separation ?? Infinity) < surePattern(classSize, size);
     return {
       standing: fit.likeClass || marginal ? 'suspect' : standing,
       wrongLabels,
