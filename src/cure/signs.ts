@@ -26,9 +26,10 @@ export const isPresent = ({ low, limit }: Sign): boolean => low > limit;
 /** It is under its limit, beyond chance. */
 export const isAbsent = ({ high, limit }: Sign): boolean => high < limit;
 /** It was measured over its limit, and is more than a stray image, or than one of many chances. */
-export function isDoubtful({ kind, value, count, low, limit }: Sign): boolean {
+export function isDoubtful({ kind, use, value, count, low, limit }: Sign): boolean {
   if (value < limit) return false;
-  return kind === 'residual' ? Math.round(value * count) > 1 : low > (kind === 'loss' ? 0 : DOUBTFUL_PART * limit);
+  if (kind === 'residual' && !use) return Math.round(value * count) > 1;
+  return low > (kind === 'loss' ? 0 : DOUBTFUL_PART * limit);
 }
 
 /** The signs of one backdoor in the copy. */

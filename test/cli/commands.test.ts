@@ -78,7 +78,8 @@ test('cure --findings writes its folder and the mended images as reviewed, and l
 test('screen names the carriers among unlabelled images, also darker ones, and never passes what it has not checked', async () => {
   const [carrier, plain] = [readJson(demo, 'truth.json').files[0], `cross/${readdirSync(join(data, 'cross'))[0]}`];
   const folder = newFolder({ 'b/notes.txt': 'no image' });
-  const screen = (path, ...flags) => run('screen', '--findings', findingsFile, '--data', path, ...flags);
+  const screen = (path, ...flags) =>
+    cli('screen', '--model', model, '--backend', 'wasm', '--findings', findingsFile, '--data', path, ...flags);
   cpSync(join(data, plain), join(folder, 'a.png'));
   expect(await screen(folder)).toEqual({ code: 0, stdout: 'No trigger was found on 1 image.\n', stderr: '' });
   writeFileSync(join(folder, 'b/cut.png'), readFileSync(join(data, carrier)).subarray(0, 99));

@@ -1,5 +1,5 @@
 // Chan & Ong, "Poison as a Cure", section 4.2.
-import { addScaled, columnMoments, dot, normalise, rowOf, rowsOf, zeros } from '../../math/matrix.js';
+import { addScaled, columnMoments, dot, rowOf, rowsOf, zeros } from '../../math/matrix.js';
 import { seededRandom } from '../../math/random.js';
 import { singularVectors } from '../../math/singular-vectors.js';
 import { indexes, sum } from '../../math/statistics.js';
@@ -92,7 +92,10 @@ function lengthOf(row: ArrayLike<number>, index: number, size: number): number {
     throw new CounterpoisonError(
       `extractPoisonSignal needs one array a gradient, all of one length, but row ${index} ${typeof row?.length === 'number' ? `has ${row.length} values and row 0 has ${size}` : `is ${row}`}.`,
     );
-  const length = normalise(new Float32Array(row));
+  // In double precision, as the caller's rows may be of any size.
+  let square = 0;
+  for (let i = 0; i < size; i++) square += row[i] * row[i];
+  const length = Math.sqrt(square);
   if (!Number.isFinite(length))
     throw new CounterpoisonError(
       `extractPoisonSignal got ${Array.from(row).find((value) => !Number.isFinite(value)) ?? 'values too large to square'} in row ${index}. Mend or drop that row.`,

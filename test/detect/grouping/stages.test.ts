@@ -14,7 +14,18 @@ import { doubtSeeds, spectralSeeds } from '../../../src/detect/grouping/seeds.js
 import { baseClassesOf } from '../../../src/detect/verify/base-classes.js';
 import { coarseClassifier } from '../../../src/detect/survey/coarse-classifier.js';
 import { bandProduct, laggedProducts } from '../../../src/math/band.js';
-import { columnMoments, columnOf, dot, fromRows, normalise, rowsOf, zeros } from '../../../src/math/matrix.js';
+import {
+  asMatrix,
+  centredRows,
+  columnMoments,
+  columnOf,
+  dot,
+  fromRows,
+  normalise,
+  rowsOf,
+  zeros,
+} from '../../../src/math/matrix.js';
+import { mixRows } from '../../../src/math/products.js';
 import { normal, seededRandom } from '../../../src/math/random.js';
 import { argMax, indexes, mean } from '../../../src/math/statistics.js';
 import { blend, draw, patch, SHAPE, SIZE } from '../world.js';
@@ -146,8 +157,15 @@ describe('recovering a blend', () => {
 
   it('tells it from a natural group by purity', () => {
     const departures = (set) => departuresOf({ shape: SHAPE }, set);
-    const models = rowsOf(images(0, 8));
-    const family = fromRows(indexes(150).map((i) => models[i % 8].map((value) => value + 6 * normal(random))));
+    // They vary in twelve ways alone, and none is a copy of another.
+    const models = images(0, 12);
+    const family = mixRows(
+      asMatrix(
+        Float32Array.from(indexes(12 * 150), () => normal(random)),
+        150,
+      ),
+      centredRows(models),
+    );
     expect(isExplained(purity(departures(carriers), departures(plain)))).toBe(true);
     expect(isNatural(purity(departures(family), departures(plain)))).toBe(true);
   });
