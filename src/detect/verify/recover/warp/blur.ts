@@ -11,13 +11,14 @@ import {
 } from '../../../../math/matrix.js';
 import { dotRows } from '../../../../math/products.js';
 import { sample } from '../../../../math/random.js';
-import { shareWithin } from '../../../../math/sets.js';
-import { indexes, quantile, shareWith } from '../../../../math/statistics.js';
+import { outsiders, shareWithin } from '../../../../math/sets.js';
+import { extremeOf, indexes, quantile, robustDeviation, shareWith } from '../../../../math/statistics.js';
 import { whitening } from '../../../../math/whitening.js';
 import { memoised } from '../../../../support/memoised.js';
 import { flowBasis, randomFlow } from '../../../../triggers/warp/flow.js';
 import { sharpness } from '../../../../triggers/warp/sharpness.js';
-import { widen, type Widened } from '../../../grouping/widen.js';
+import type { Membership } from '../../../grouping/membership.js';
+import { resettle, widen, type Widened } from '../../../grouping/widen.js';
 import { otherRows, SAMPLE, type Subject } from '../../../survey/subject.js';
 import { type Share, smallestGroup } from '../../../thresholds.js';
 import { leastExcess } from '../../evidence.js';
@@ -60,18 +61,38 @@ export function blurredRows(subject: Subject, flow: Float32Array): number[] {
   return indexes(own.length).filter((i) => own[i] > cut);
 }
 
-const widenedIn = memoised<Subject, Widened[]>(() => []);
+/** Widening is dear. A warp shows within the first groups that are blurred, and the rest are the class's own softness. */
+const MOST_WIDENED = 3;
+
+/** The soft end of a clean class stood 2.7 deviations from the rest, and warped rows 5.2 and 7.8, before any widening. */
+const LEAST_GAP = 3.5;
+
+const triedIn = memoised<Subject, { wholes: Widened[]; hasGap?: boolean }>(() => ({ wholes: [] }));
+
+const strangersOf = (subject: Subject): Matrix => sliceRows(blurOf(subject).plain, 0, 1500);
+
+/** How many of the other rows' deviations lie between them and the members. */
+export function separationIn({ members, scores }: Membership): number {
+  return 1 / robustDeviation(outsiders(members, scores.length).map((i) => scores[i]));
+}
+
+/** Whether the class's blurred rows stand apart from its others, and are not just the soft end of it. */
+export function standApart(subject: Subject, blurred: number[]): boolean {
+  return (triedIn(subject).hasGap ??=
+    separationIn(resettle(describedOf(subject), strangersOf(subject), blurred, subject.random)) > LEAST_GAP);
+}
 
 /** All the rows that are blurred as a group is. It may be the warped images of one class alone, so it spreads in steps. */
-export function blurredLike(subject: Subject, group: number[]): Widened & { described: Matrix } {
-  const [described, strangers] = [describedOf(subject), sliceRows(blurOf(subject).plain, 0, 1500)];
-  let whole = widenedIn(subject).find(({ members }) => shareWithin(group, members) > 0.9);
-  for (let part = group; !whole;) {
-    const next = widen(described, strangers, part, subject.random);
-    if (next.members.length < 1.1 * part.length) widenedIn(subject).push((whole = next));
+export function blurredLike(subject: Subject, group: number[]): (Widened & { described: Matrix }) | undefined {
+  const [described, { wholes }] = [describedOf(subject), triedIn(subject)];
+  let whole = wholes.find(({ members }) => shareWithin(group, members) > 0.9);
+  for (let part = group; !whole && wholes.length < MOST_WIDENED;) {
+    const next = widen(described, strangersOf(subject), part, subject.random);
+    if (next.members.length < 1.1 * part.length || separationIn(next) < extremeOf(described.rows))
+      wholes.push((whole = next));
     part = next.members;
   }
-  return { ...whole, described };
+  return whole && { ...whole, described };
 }
 
 /**

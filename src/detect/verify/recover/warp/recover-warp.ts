@@ -3,7 +3,7 @@
 import { dot, fromRows, meanShift, pickRows, rowsOf, sliceRows } from '../../../../math/matrix.js';
 import { sample, shuffled } from '../../../../math/random.js';
 import { outsiders } from '../../../../math/sets.js';
-import { indexes, median, robustDeviation } from '../../../../math/statistics.js';
+import { indexes, median } from '../../../../math/statistics.js';
 import { memoised } from '../../../../support/memoised.js';
 import { stored } from '../../../../triggers/base.js';
 import type { WarpTrigger } from '../../../../triggers/warp/trigger.js';
@@ -14,7 +14,7 @@ import { isAccepted, isNatural } from '../../decide.js';
 import { classShares, firstLook } from '../../second-opinion.js';
 import { plainImages } from '../pattern/likeliest-plain.js';
 import type { Proposal, Recovered } from '../recovery.js';
-import { blurOf, blurredLike, blurredRows, suspectFlow } from './blur.js';
+import { blurOf, blurredLike, blurredRows, separationIn, standApart, suspectFlow } from './blur.js';
 import { fitFlow } from './fit-flow.js';
 import { flowFromSlopes } from './flow-from-slopes.js';
 import { warped } from './flow-gradient.js';
@@ -36,8 +36,9 @@ export async function recoverWarp(
   if (!rough) return undefined;
   const isBlurred = new Set(blurredRows(subject, rough));
   const blurred = group.filter((i) => isBlurred.has(i));
-  if (blurred.length < BLURRED * group.length) return undefined;
+  if (blurred.length < BLURRED * group.length || !standApart(subject, [...isBlurred])) return undefined;
   const [whole, fitted] = [blurredLike(subject, blurred), fittedIn(subject)];
+  if (!whole) return undefined;
   if (!fitted.has(whole.members)) fitted.set(whole.members, await fitWarp(subject, whole, rough));
   return fitted.get(whole.members);
 }
@@ -47,14 +48,14 @@ const fittedIn = memoised<Subject, Map<number[], Recovered | undefined>>(() => n
 
 async function fitWarp(
   subject: Subject,
-  { described, direction, ...membership }: ReturnType<typeof blurredLike>,
+  { described, direction, ...membership }: NonNullable<ReturnType<typeof blurredLike>>,
   rough: Float32Array,
 ): Promise<Recovered | undefined> {
   const { survey, images, label, random } = subject;
   const [{ shape, range, level }, blur] = [survey, blurOf(subject)];
-  const { members, scores } = membership;
+  const { members } = membership;
   const rest = outsiders(members, images.rows);
-  const separation = 1 / robustDeviation(rest.map((i) => scores[i]));
+  const separation = separationIn(membership);
   if (
     Math.min(members.length, rest.length) < LEAST_PURITY_SAMPLE ||
     separation < chanceSeparation(images.rows, members.length)
