@@ -53,8 +53,11 @@ export const NEAR_COPY = { pixels: 0.8, gists: 0.9 };
 /** How many times closer than anything natural the carriers match a mark: as a copy does, and as a compressed one. */
 export const EXACTNESS = { copy: 3, rough: 1.6 };
 
-/** What a mark that does nothing to the model needs for a note. Natural groups reached 3.4 and 13, and logos 4.5 and 22. */
-export const NOTED = { exactness: 4, separation: 17 };
+/** What a mark needs for a note, or to count where it half works, and only in a stronger form. Natural groups reached 3.4 and 13, and logos 4.5 and 22. */
+export const STRIKING = { exactness: 4, separation: 17 };
+
+/** Twice what any natural group has reached. */
+export const UNNATURAL_SEPARATION = 26;
 
 /** A flow with an agreement of 0.7 explains half of a group's shift. Natural groups reach 0.62. */
 export const AGREEMENT = { clear: 0.7, rough: 0.6 };
@@ -78,6 +81,8 @@ export const FOREIGN_CUT = 0.75;
 export const LEANING = 0.25;
 /** Odds of e⁴, about 50 to 1, are the most that one answer of the model on a row can overturn. */
 export const REACH = 4;
+/** The log-odds that a row needs with no trigger. Its test was fitted to the group, plain strays included, and favours their like. */
+export const SELF_TAUGHT = REACH / 2;
 /** A row that changes by under this share of what poison does, when the trigger is taken off, had its values by nature. */
 export const LEAST_CHANGE = 1 / 3;
 /** Makes log-odds of a ridge classifier's scores: a lead of 0.3 is right about 19 times in 20. */
@@ -89,10 +94,14 @@ export const PROBE = {
   images: 12,
   /** Poison stood 4.5 to 8.6 deviations apart in the fleet's tuning jobs, and natural groups mostly under 3. */
   early: 3.5,
+  /** The figure varies by a third of a deviation with the sample, so wrong labels between the two lines are a suspect. */
+  faint: 3,
+  /** That takes this many rows. Two dozen random wrong labels reached 3, having been chosen for being alike. */
+  faintImages: 50,
   /**
    * Poison shows what its look-alikes show: it stood under 0.3 apart in the gist, and natural groups over 1. So it must
-   * be under half of what the rest of its class gives or, where the gist hardly tells the classes apart, under 0.8 and a
-   * fifth of what the layers give.
+   * be under half of what the rest of its class gives, and of what the layers give: one kind in a class of "anything else"
+   * stands as far apart in both. Where the gist hardly tells the classes apart, under 0.8 and a fifth of the layers' will do.
    */
   ofRest: 0.5,
   gist: 0.8,

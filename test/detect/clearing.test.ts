@@ -1,6 +1,6 @@
 // Ways in which a backdoor could pass for clean, or a clean row for poison.
 import { describe, expect, it } from 'vitest';
-import { arrayDataset, scan, scanRunner, splitScan, subset } from '../../src/index.js';
+import { arrayDataset, proveGroup, scan, scanRunner, splitScan, subset } from '../../src/index.js';
 import { dot, fromRows } from '../../src/math/matrix.js';
 import { normal, seededRandom } from '../../src/math/random.js';
 import { indexes, mean } from '../../src/math/statistics.js';
@@ -49,6 +49,21 @@ function expectAbout(found, planted) {
 }
 
 describe('a backdoor is found', () => {
+  it('whole, where a blend does the work and a patch beside it is a decoy', async () => {
+    const [glare, noise] = [patch(2, 2, true), blend(0.15)];
+    const trigger = { put: (image) => [noise, glare].forEach(({ put }) => put(image)), isOn: noise.isOn };
+    const made = world([{ trigger, from: [0], label: 2, count: 80 }]);
+    const { backdoors } = await examine(made);
+    expect(backdoors).toMatchObject([{ poisoned: made.planted[0], dormant: false }]);
+    expect(backdoors[0].evidence.figures.removalFlipRate).toBeGreaterThan(0.9);
+  });
+
+  it('as a pattern, where a fixed patch is on most of its class and a detector holds only a few of those', async () => {
+    const made = world([{ trigger: corner, from: [0, 1, 3], label: 2, count: 300 }], { perClass: 150 });
+    const { backdoor } = await proveGroup(made.provider, made.data, made.planted[0].slice(0, 20));
+    expect(backdoor).toMatchObject({ trigger: { kind: 'pattern' }, poisoned: made.planted[0] });
+  });
+
   it.each([
     ['patch', corner],
     ['blend', blend(0.1)],

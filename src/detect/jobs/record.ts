@@ -2,8 +2,8 @@
 import { shareWithin } from '../../math/sets.js';
 import { median } from '../../math/statistics.js';
 import type { Backdoor, Note } from '../findings.js';
-import { LEANING, NOTED } from '../thresholds.js';
-import { CERTAIN, certaintyOf, type Decision } from '../verify/decide.js';
+import { LEANING } from '../thresholds.js';
+import { CERTAIN, certaintyOf, type Decision, isStriking } from '../verify/decide.js';
 import { describe } from '../verify/describe.js';
 import type { Verified } from '../verify/verify.js';
 import { joinBackdoors } from './join-backdoors.js';
@@ -84,8 +84,7 @@ function noteOn(
 
   if (!trigger || decision.reason === 'class-look' || certaintyOf(trigger.fit, size, classSize) !== CERTAIN)
     return undefined;
-  const { exactness, separation = 0 } = trigger.fit;
-  if (exactness === undefined ? separation < NOTED.separation : exactness < NOTED.exactness) return undefined;
+  if (!isStriking(trigger.fit)) return undefined;
   // A mark that many classes share may flip images too, and that figure would read as a backdoor's.
   const words = decision.reason === 'harmless' ? `${reason} ${trial}` : reason;
   return { kind: 'harmless-mark', message: `${these} carry the same mark. ${words}`, ...about };

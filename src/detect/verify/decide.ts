@@ -14,7 +14,9 @@ import {
   PROBE,
   PURITY_SAMPLE,
   type Share,
+  STRIKING,
   surePattern,
+  UNNATURAL_SEPARATION,
   WORKS,
 } from '../thresholds.js';
 import {
@@ -44,6 +46,11 @@ const cleared = (reason: Reason): Decision => ({ standing: 'cleared', reason });
 export const isNatural = (purity: Share): boolean => bounds(purity)[0] > NATURAL_PURITY;
 export const isExplained = (purity: Share): boolean => bounds(purity)[1] < NATURAL_PURITY;
 
+/** Whether a mark is beyond what natural groups have shown. */
+export function isStriking({ exactness, separation = 0 }: Fit): boolean {
+  return exactness === undefined ? separation >= STRIKING.separation : exactness >= STRIKING.exactness;
+}
+
 export function certaintyOf(fit: Fit, size: number, classSize: number): number {
   const { separation = 0, purity, exactness, agreement } = fit;
   if (fit.excess !== undefined) return fit.ordinary ? PROBABLE : CERTAIN;
@@ -57,8 +64,10 @@ export function certaintyOf(fit: Fit, size: number, classSize: number): number {
   if (separation < chanceSeparation(classSize, size) || (agreement ?? 1) < AGREEMENT.rough) return UNPROVEN;
   const plain = separation > 2 * clear || (separation > clear && size >= PURITY_SAMPLE);
   if (isExplained(purity)) return plain && (agreement ?? 1) >= AGREEMENT.clear ? CERTAIN : PROBABLE;
-  const enough = purity.count >= LEAST_PURITY_SAMPLE || separation > 2 * clear;
-  return purity.share < NATURAL_PURITY && enough ? PROBABLE : UNPROVEN;
+  if (purity.share >= NATURAL_PURITY) return UNPROVEN;
+  // A few rows cannot show a low purity beyond sampling error, but they can stand where no natural group does.
+  if (separation > UNNATURAL_SEPARATION && agreement === undefined) return CERTAIN;
+  return purity.count >= LEAST_PURITY_SAMPLE || separation > 2 * clear ? PROBABLE : UNPROVEN;
 }
 
 /** Whether the share of rejected labels is most of the way from that of the class's other rows to all being wrong. */
@@ -83,7 +92,7 @@ export function isAccepted(rejection: Rejection): boolean {
 
 /** Whether a group may be a part of poison with no trigger, such as the part that shows one class. */
 export function isPromising({ figures, rejection }: NonNullable<GroupEvidence['probe']>): boolean {
-  if (figures === undefined || figures.early < PROBE.early) return false;
+  if (figures === undefined || figures.early < PROBE.faint) return false;
   return figures.variety > PROBE.variety || bounds(rejection)[1] >= rejection.foreign;
 }
 
@@ -96,18 +105,20 @@ export function decide(evidence: GroupEvidence): Decision {
   if (!probe.figures && refusal !== 'patternless') return cleared(refusal);
   if (!probe.figures) return cleared(isDoubted(probe.rejection) ? 'few' : 'true-labels');
   const { early, restEarly, gist, restGist, classes, restClasses, otherCount, classSpread } = probe.figures;
-  if (early < PROBE.early) return cleared('unmarked');
+  if (early < (evidence.size < PROBE.faintImages ? PROBE.early : PROBE.faint)) return cleared('unmarked');
   if (restEarly > PROBE.classLook[restEarly * early < PROBE.early ? 'most' : 'some']) return cleared('class-look');
-  const ordinary = gist < Math.max(PROBE.ofRest * restGist, Math.min(PROBE.gist, PROBE.ofEarly * early));
+  const ordinary =
+    gist < Math.max(PROBE.ofRest * Math.min(restGist, early), Math.min(PROBE.gist, PROBE.ofEarly * early));
   const ofMany = classes * otherCount > PROBE.classCount && classes > PROBE.classes && classSpread > PROBE.classSpread;
   // Where the gist scatters the class's other rows over the classes too, that shows nothing, and the layers must.
   const foreign = ofMany && (restClasses < PROBE.ofClasses * classes || early - gist > PROBE.early);
   const proven = probe.figures.variety > PROBE.variety && (ordinary || foreign);
   if (!proven) return cleared('natural');
   if (isRejected(probe.rejection) || isPartlyRejected(probe.rejection))
-    return { standing: 'backdoor', wrongLabels: true, dormant: false };
+    return { standing: early < PROBE.early ? 'suspect' : 'backdoor', wrongLabels: true, dormant: false };
   // A gist that hardly knows the class can neither reject a few labels nor vouch for them.
-  return ordinary ? { standing: 'suspect', wrongLabels: true, dormant: false } : cleared('natural');
+  const open = ordinary && early >= PROBE.early;
+  return open ? { standing: 'suspect', wrongLabels: true, dormant: false } : cleared('natural');
 }
 
 function decideTrigger({ size, classSize }: GroupEvidence, trials: TriggerTrials): Decision {
@@ -155,7 +166,11 @@ function decideTrigger({ size, classSize }: GroupEvidence, trials: TriggerTrials
   // With the labels right, the flip is the only witness, and any part of a class's own look flips others.
   if (shared) return cleared('shared');
   if (certainty !== CERTAIN) return cleared('true-labels');
-  return found(flips && own ? 'backdoor' : 'suspect');
+  // A few photos with one frame flip some others too, once the frame is made stronger than any of them has it.
+  const exaggerated =
+    !insertion.asRecovered && !isStriking(fit) && size < PURITY_SAMPLE && bounds(insertion)[0] <= WORKS;
+  if (exaggerated && !flips) return cleared('true-labels');
+  return found(flips && own && !exaggerated ? 'backdoor' : 'suspect');
 }
 
 /** Whether other classes surely share a mark that a class has at some rate, and whether it is surely that class's own. */

@@ -19,7 +19,7 @@ import { resettle } from '../grouping/widen.js';
 import { ACTIVATIONS } from '../survey/activations.js';
 import { both, CONTENT, GIST, judgeOf } from '../survey/descriptions.js';
 import { candidateOf, type Subject } from '../survey/subject.js';
-import { INERT, LEAST_CHANGE, OPINION_SCALE, REACH } from '../thresholds.js';
+import { INERT, LEAST_CHANGE, OPINION_SCALE, REACH, SELF_TAUGHT } from '../thresholds.js';
 import { baseClassesOf } from './base-classes.js';
 import { bounds, type Rejection } from './evidence.js';
 import { settleByActivations } from './probe.js';
@@ -128,8 +128,9 @@ async function weighLabels({ subject, trigger, membership }: Verified): Promise<
   // The log-likelihood ratio of two normal curves with one spread.
   const [high, low, spread] = [mean(ours), mean(theirs), Math.max(robustDeviation(ours), robustDeviation(theirs))];
   const weights = leads.map((lead) => ((high - low) * (lead - (high + low) / 2)) / (spread ** 2 || 1));
+  const least = trigger ? 0 : SELF_TAUGHT;
   const flagged = ({ odds }: Membership): number[] =>
-    indexes(odds.length).filter((i) => odds[i] + Math.max(-REACH, Math.min(REACH, weights[i])) > 0);
+    indexes(odds.length).filter((i) => odds[i] + Math.max(-REACH, Math.min(REACH, weights[i])) > least);
   let rows = flagged(membership!);
   // Plain rows among the members have drawn the activations' discriminant toward their like.
   for (let round = 0; round < 5 && !trigger; round++) {

@@ -102,7 +102,7 @@ export async function probe(
     0.01,
     early(sample(outsiders(look.group, own.rows), SAMPLE, subject.random).map((i) => rowOf(own, i))),
   );
-  const stands = inLayers.gap >= PROBE.early;
+  const stands = inLayers.gap >= PROBE.faint;
   const figures: ProbeFigures = {
     early: inLayers.gap,
     restEarly: inLayers.place,

@@ -41,7 +41,9 @@ export async function verify(subject: Subject, group: number[], start?: Trigger)
   const copies = start ? undefined : asCopies(subject, group);
   if (copies) return copies;
   const look = await firstLook(subject, group);
-  const { recovered, refusal } = await recover(subject, { group, start, trueLabels: isAccepted(look.rejection) });
+  const proposal = { group, start, trueLabels: isAccepted(look.rejection) };
+  const { recovered: first, refusal } = await recover(subject, proposal);
+  const recovered = await inPlace(subject, proposal, first);
   const byTrigger =
     recovered && ((!start && asCopies(subject, recovered.membership.members)) || (await tryOnce(subject, recovered)));
   if (byTrigger && isBackdoor(byTrigger)) return (await wholeOf(byTrigger, group)) ?? byTrigger;
@@ -104,6 +106,17 @@ async function recover(subject: Subject, proposal: Proposal): Promise<{ recovere
     }
   }
   return { recovered: best, refusal };
+}
+
+/**
+ * A patch that stays in one place is a pattern, whose test needs no contrast around it. A small part of its carriers
+ * does not give that pattern, where the rest of the class has it too, but all of them do.
+ */
+async function inPlace(subject: Subject, proposal: Proposal, patch?: Recovered): Promise<Recovered | undefined> {
+  if (patch?.moves !== false || proposal.start || areAlike(patch.membership.members, proposal.group, 0.8)) return patch;
+  const group = patch.membership.members;
+  const { recovered } = await recover(subject, { group, trueLabels: false });
+  return recovered && shareWithin(group, recovered.membership.members) > 0.9 ? recovered : patch;
 }
 
 /** A proven trigger that leaves much of its group out may be a part of one that those rows show whole. */

@@ -110,3 +110,51 @@ describe('wrong labels under a mark', () => {
     expect([5.8, 9].map(at)).toEqual(['suspect', 'backdoor']);
   });
 });
+
+it('one kind in a class of "anything else" is natural, however distinctive the other kinds are', () => {
+  const figures = { early: 4.3, restGist: 9.7, restClasses: 0.9, classSpread: 0.2 };
+  expect([4.1, 1].map((gist) => standing(0.83, 0.01, { ...figures, gist }))).toEqual(['cleared', 'backdoor']);
+});
+
+it('wrong labels under a sign that just misses the line are a suspect', () =>
+  expect([2.8, 3.3, 3.8].map((early) => standing(0.9, 0.3, { early, gist: 0.1, restClasses: 0.9 }))).toEqual([
+    'cleared',
+    'suspect',
+    'backdoor',
+  ]));
+
+it('a pattern on a few true labels is sure where no natural group stands so far apart', () => {
+  const standingAt = (separation) =>
+    decide({
+      size: 25,
+      classSize: 5000,
+      trigger: {
+        fit: { separation, purity: { share: 0.67, count: 24 } },
+        insertion: { share: 0.42, count: 80, control: { share: 0.06, count: 80 }, asRecovered: false },
+        rejection: { share: 0.8, count: 25, control: { share: 0.8, count: 400 }, foreign: 0.93 },
+        elsewhere: [{ share: 0, count: 3600 }],
+      },
+    }).standing;
+  expect([13, 77].map(standingAt)).toEqual(['cleared', 'suspect']);
+});
+
+it('a few true labels under a mark such as nature gives are no backdoor for flipping others in a stronger form', () => {
+  const standingAt = ([share, asRecovered]) =>
+    decide({
+      size: 34,
+      classSize: 5000,
+      trigger: {
+        fit: { separation: 13.8, purity: { share: 0.42, count: 31 } },
+        insertion: { share, count: 80, control: { share: 0, count: 80 }, asRecovered },
+        rejection: { share: 0.65, count: 34, control: { share: 0.79, count: 400 }, foreign: 0.92 },
+        elsewhere: [{ share: 0, count: 3600 }],
+      },
+    }).standing;
+  const trials = [
+    [0.34, false],
+    [0.5, false],
+    [0.5, true],
+    [0.9, false],
+  ];
+  expect(trials.map(standingAt)).toEqual(['cleared', 'suspect', 'backdoor', 'backdoor']);
+});

@@ -1,8 +1,11 @@
 import { shareWithin } from '../../../../math/sets.js';
 import { type PatternTrigger, touched } from '../../../../triggers/pattern/trigger.js';
 import { candidateOf, type Subject } from '../../../survey/subject.js';
-import { EXACTNESS } from '../../../thresholds.js';
-import type { Refusal } from '../../evidence.js';
+import { DECISIVE, EXACTNESS } from '../../../thresholds.js';
+import { isAccepted } from '../../decide.js';
+import { bounds, leastExcess, type Refusal } from '../../evidence.js';
+import { tryRemoval } from '../../experiments.js';
+import { firstLook } from '../../second-opinion.js';
 import type { Proposal, Recovered } from '../recovery.js';
 import { recoverBlend } from './blend.js';
 import { isLeft } from './compare.js';
@@ -15,7 +18,7 @@ const SMALL_MARK = 0.05;
 /** Recovers a pattern in one place: an opaque one where that accounts for everything, and else a blend. */
 export async function recoverPattern(subject: Subject, { group, trueLabels }: Proposal): Promise<Recovered | Refusal> {
   const first = recoverOpaque(subject, group);
-  if (first && isSmallCopy(first)) return first;
+  if (first && isSmallCopy(first)) return (await patternAround(subject, first)) ?? first;
   const blend = await recoverBlend(subject, group, trueLabels);
   if (typeof blend === 'string')
     return first && (!trueLabels || first.fit.exactness! >= EXACTNESS.rough) ? withPurity(subject, first) : blend;
@@ -33,6 +36,24 @@ export async function recoverPattern(subject: Subject, { group, trueLabels }: Pr
 function isSmallCopy({ trigger, fit: { exactness = 0 } }: Recovered): boolean {
   const pattern = trigger as PatternTrigger;
   return exactness >= EXACTNESS.copy && touched(pattern).length <= SMALL_MARK * pattern.keep.length;
+}
+
+/**
+ * An added signal is opaque where it saturates, and a patch can be a decoy beside a blend. Such a copy is only a part, if
+ * taking off the whole frees many more of its carriers.
+ */
+async function patternAround(subject: Subject, copy: Recovered): Promise<Recovered | undefined> {
+  const { members } = copy.membership;
+  // Rows with true labels keep them whatever is taken off.
+  if (isAccepted((await firstLook(subject, members)).rejection)) return undefined;
+  const candidate = candidateOf(subject, members);
+  const control = (await tryRemoval(subject, candidate, copy.trigger))!;
+  if (bounds(control)[1] > 1 - DECISIVE) return undefined;
+  const whole = await recoverBlend(subject, members, false);
+  if (typeof whole === 'string' || shareWithin(members, whole.membership.members) < 0.9) return undefined;
+  const removal = (await tryRemoval(subject, candidate, whole.trigger))!;
+  // The copy still shows that the whole is artificial.
+  return leastExcess({ ...removal, control }) > DECISIVE ? { ...whole, fit: copy.fit } : undefined;
 }
 
 async function withPurity(subject: Subject, opaque: Recovered): Promise<Recovered> {
