@@ -82,7 +82,7 @@ export const LEANING = 0.25;
 /** Odds of e⁴, about 50 to 1, are the most that one answer of the model on a row can overturn. */
 export const REACH = 4;
 /** The log-odds that a row needs with no trigger. Its test was fitted to the group, plain strays included, and favours their like. */
-export const SELF_TAUGHT = REACH / 2;
+export const SELF_TAUGHT = 1;
 /** A row that changes by under this share of what poison does, when the trigger is taken off, had its values by nature. */
 export const LEAST_CHANGE = 1 / 3;
 /** Makes log-odds of a ridge classifier's scores: a lead of 0.3 is right about 19 times in 20. */

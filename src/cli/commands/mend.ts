@@ -14,7 +14,7 @@ export async function mendCommand(flags: MendFlags, terminal: Terminal): Promise
   const { doubts } = findings;
   if (doubts.length > 0)
     terminal.say(`warning: poison may be left, as the scan had ${counted(doubts.length, 'doubt')}. ${doubts[0]}`);
-  if (json) terminal.printJson(mended);
+  if (json) terminal.printJson({ ...mended, doubts });
   (json ? terminal.say : terminal.print)(mended.summary);
   return EXIT.clean;
 }
