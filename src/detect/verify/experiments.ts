@@ -6,7 +6,7 @@ import { checkpoint } from '../../support/task.js';
 import { KINDS, type Trigger } from '../../triggers/kinds.js';
 import { triggerScores } from '../../triggers/stamp.js';
 import { type Variation, variationsOf } from '../../triggers/variations.js';
-import { isHeld } from '../survey/reference.js';
+import { firstImages, isHeld } from '../survey/reference.js';
 import type { Candidate, Subject } from '../survey/subject.js';
 import { DECISIVE, INERT, type Share, WORKS } from '../thresholds.js';
 import { bounds, type Insertion, leastExcess, type Trial } from './evidence.js';
@@ -15,6 +15,8 @@ import { bounds, type Insertion, leastExcess, type Trial } from './evidence.js';
 const CONTROLS = 4;
 /** A glance at all classes costs about as much as this many trials. */
 const GLANCE_TRIALS = 2;
+/** Of the classes that are not in memory, about this many images in all are searched for a trigger. */
+const SEARCHED = 2000;
 
 /** Images of another class that lack the trigger, and that the model does not give the target anyway. */
 export interface CleanImages {
@@ -33,12 +35,16 @@ export async function cleanImagesFor(
 ): Promise<CleanImages[]> {
   const classes: CleanImages[] = [];
   for (const other of others) {
-    const [{ rows, read }, answers] = [survey.reference[other], await survey.answers(other)];
-    const scores = trigger ? triggerScores(await read(), trigger) : new Float32Array(rows.length);
-    const clean = indexes(answers.length).filter((i) => scores[i] <= cut && answers[i] !== label);
-    const carriers = { share: shareWith(scores, (score) => score > cut), count: rows.length };
+    const [sample, answers] = [survey.reference[other], await survey.answers(other)];
+    const { rows, read } = sample;
+    const count = Math.min(rows.length, isHeld(sample) ? Infinity : Math.ceil(SEARCHED / others.length));
+    const scores = trigger
+      ? triggerScores(await (isHeld(sample) ? read() : firstImages(sample, count)), trigger)
+      : new Float32Array(count);
+    const clean = indexes(answers.length).filter((i) => !(scores[i] > cut) && answers[i] !== label);
+    const carriers = { share: shareWith(scores, (score) => score > cut), count };
     classes.push({ label: other, count: clean.length, read: (start, end) => read(clean.slice(start, end)), carriers });
-    if (!isHeld(survey.reference[other])) await checkpoint(survey.task);
+    if (!isHeld(sample)) await checkpoint(survey.task);
   }
   return classes;
 }
