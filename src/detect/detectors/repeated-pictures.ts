@@ -1,3 +1,4 @@
+import { can } from '../../provider.js';
 import type { Detector } from '../detector.js';
 import type { Note } from '../findings.js';
 import type { Subject } from '../survey/subject.js';
@@ -8,6 +9,8 @@ import { stickersOf } from '../verify/recover/sticker/recover-sticker.js';
 
 /** Below this share of distinct scenes among a class's photos, a note gives their number. */
 const MOSTLY_DISTINCT = 0.8;
+
+export const STICKERS = 'Stickers, tags and logos at any place and size';
 
 /** Proposes the photos that repeat a picture, with that picture. */
 export function repeatedPictures(subject: Subject): Detector {
@@ -23,7 +26,10 @@ export function repeatedPictures(subject: Subject): Detector {
   };
   return Object.assign(detect, {
     handles: ['photos'] as const,
-    finds: 'Stickers, tags and logos at any place and size',
+    // Only a head shows where the model looks, and with that the small ones that move.
+    finds: can(subject.survey.provider, 'head')
+      ? STICKERS
+      : 'Stickers, tags and logos that are large or keep their place',
   });
 }
 

@@ -2,6 +2,7 @@ import { type ImageShape, isPhoto, isTable } from '../../data/dataset.js';
 import { sum } from '../../math/statistics.js';
 import { WITHOUT_PATTERN } from '../detectors/activation-groups.js';
 import { WARPS } from '../detectors/blurred-groups.js';
+import { STICKERS } from '../detectors/repeated-pictures.js';
 import { PATTERNS } from '../detectors/shared-patterns.js';
 import type { Findings } from '../findings.js';
 import { LEAST_EXCESS, LEAST_PURITY_SAMPLE, smallestGroup } from '../thresholds.js';
@@ -38,7 +39,7 @@ export function coverageOf(shape: ImageShape, sizes: readonly number[], parts: n
       'An attack that was made to evade this method',
       PATTERNS,
       WITHOUT_PATTERN,
-      ...(isPhoto(shape) ? [] : [WARPS]),
+      isPhoto(shape) ? STICKERS : WARPS,
     ],
   };
 }

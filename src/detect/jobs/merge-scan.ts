@@ -11,6 +11,7 @@ import { joinBackdoors } from './join-backdoors.js';
 import { migrateResult, type ScanResult } from './scan-result.js';
 import { triggerScores } from '../../triggers/stamp.js';
 import { originMismatch, type ScanJob, type ScanPlan } from './split-scan.js';
+import { twinBurstDoubts } from './twin-bursts.js';
 
 /** Enough of a group's rows to tell whether most of them carry a trigger. */
 const SCREENED = 24;
@@ -79,6 +80,7 @@ export async function mergeResults(
     const aims = ({ targetClass }: Backdoor): boolean => targetClass === label;
     return backdoors.some(aims) ? 'backdoored' : suspects.some(aims) ? 'suspect' : standing;
   };
+  doubts.push(...(await twinBurstDoubts(data, { ...start, notes }, [...backdoors, ...suspects])));
   return {
     ...start,
     verdict: backdoors.length > 0 ? 'backdoored' : suspects.length + doubts.length > 0 ? 'inconclusive' : 'clean',
