@@ -1,5 +1,6 @@
 import type { Backdoor, Findings } from '../detect/findings.js';
 import { indexes, mean } from '../math/statistics.js';
+import { byScene } from './by-scene.js';
 import type { Cure } from './cure-report.js';
 import { pairedInterval } from './interval.js';
 import { ERROR_RATE, MAJORITY } from './limits.js';
@@ -32,11 +33,13 @@ export function conclude(findings: Findings, { classCount, trial, checks }: Evid
   };
   object([trial, ...checks].map(lossesOf));
 
+  const distinct = { before: byScene(trial.before), after: byScene(trial.after) };
   const bounds = findings.backdoors.map((backdoor, index) => {
     const lists = [trial, ...checks].map((comparison) => signsOf(comparison, backdoor, index, classCount));
     object(lists, backdoor);
     const witness = witnessOf(trial.before, backdoor, index, classCount);
-    const bound = witness && boundOf(lists[0], witness);
+    const both = [lists[0], signsOf(distinct, backdoor, index, classCount)];
+    const bound = witness && highest(both.map((signs) => boundOf(signs, witness)));
     if (!bound) doubts.push(words.untried(backdoor));
     else if (isAbsent(bound)) grounds.push(words.certified(bound, backdoor, witness === 'dormant'));
     else if (!lists.flat().some(isPresent)) doubts.push(words.unsettled(bound, backdoor, imagesNeeded(bound)));
@@ -83,10 +86,11 @@ export function witnessOf(before: Answers, backdoor: Backdoor, index: number, cl
 function boundOf(signs: Sign[], witness: Witness): Sign {
   const flagged = signs.find(({ kind }) => kind === 'flagged')!;
   if (witness === 'flagged') return flagged;
-  const highest = (some: Sign[]): Sign => some.reduce((a, b) => (b.high > a.high ? b : a));
   const stamped = highest(signs.filter(({ kind }) => kind === 'residual'));
   return flagged.value >= flagged.limit || flagged.low > stamped.high ? highest([stamped, flagged]) : stamped;
 }
+
+const highest = (some: Sign[]): Sign => some.reduce((a, b) => (b.high > a.high ? b : a));
 
 function worstOf(signs: Sign[]): Sign | undefined {
   return signs.toSorted((a, b) => b.low - b.limit - (a.low - a.limit))[0];

@@ -57,7 +57,7 @@ export function wordsFor({ data }: Findings): Words {
         bound.kind === 'flagged'
           ? `Only ${word}s with the true trigger show this, so a test set cannot settle it.`
           : needed
-            ? `A test set (--test) with ${needed} clean ${word}s of ${classes} would settle it, if they do as well.`
+            ? `A test set (--test) with ${needed} clean ${word}s of ${classes} would settle it, if they do as well. Copies, and the frames of a burst, count as one.`
             : 'That is too near the limit for a test set to settle.';
       return `Up to ${points(bound.high)} points of the attack into ${name(targetClass)} may be left (95% bound; ${points(bound.value)} measured on ${tried(bound)}), and a cure must show under ${100 * bound.limit}. ${remedy}`;
     },

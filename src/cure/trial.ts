@@ -1,8 +1,9 @@
 // A trial only records what a model answers. What that means is for signs.ts and conclude.ts, which run no model.
-import type { Dataset } from '../data/dataset.js';
+import { type Dataset, isPhoto, scannedShape } from '../data/dataset.js';
 import { Checksum } from '../data/fingerprint.js';
 import { inBatches, predict } from '../data/run-model.js';
 import { mapSamples } from '../data/views.js';
+import { sceneThumbnails } from '../detect/survey/scenes.js';
 import { rowsOf } from '../math/matrix.js';
 import { seededRandom } from '../math/random.js';
 import { argMax, mean, sum } from '../math/statistics.js';
@@ -40,6 +41,8 @@ const FEW_IMAGES = 20;
 /** The class that a model gave an image of the class `label`. Copies of an image have the same `image`. */
 export interface Answer {
   image: string;
+  /** Of a photo, by which the frames of a burst are known. */
+  thumbnail?: Float32Array;
   row: number;
   label: number;
   given: number;
@@ -137,17 +140,20 @@ function flipsMost(answers: readonly PairedAnswer[], attack: Attack): boolean {
 }
 
 async function ask(model: Classifier, data: Dataset, rows: number[], options: Task): Promise<Answer[]> {
-  const images: string[] = [];
+  const shape = scannedShape(data.shape);
+  const [images, thumbnails]: [string[], Float32Array[]] = [[], []];
   const logits = await inBatches(
     { data, rows },
     (batch) => {
       images.push(...rowsOf(batch).map((image) => new Checksum().add(image).toString()));
+      if (isPhoto(shape)) thumbnails.push(...rowsOf(sceneThumbnails(shape, batch)));
       return model.logits(batch.values);
     },
     options,
   );
   return rowsOf(logits).map((own, i) => ({
     image: images[i],
+    thumbnail: thumbnails[i],
     row: rows[i],
     label: data.labels[rows[i]],
     given: argMax(own),
