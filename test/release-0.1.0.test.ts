@@ -86,10 +86,21 @@ describe('findings and reports', () => {
 
   test('clean findings do not answer for files that their scan passed over', async () => {
     const doubts = ['1 file was not scanned.'];
-    const clean = { ...findings, verdict: 'clean' as const, backdoors: [] };
+    const clean = { ...findings, verdict: 'clean' as const, backdoors: [], version: VERSION };
     const cured = await neutralize(provider, { ...data, doubts }, { findings: clean });
     expect(cured.report).toMatchObject({ verdict: 'inconclusive', doubts, cure: { outcome: 'unknown' } });
     cured.dispose();
+  });
+
+  test('its clean verdict is not repeated by a cure', async () => {
+    const cured = await neutralize(provider, data, { findings: { ...findings, verdict: 'clean', backdoors: [] } });
+    expect(cured.report).toMatchObject({ doubts: [expect.stringMatching(/Scan again/)], cure: { outcome: 'unknown' } });
+    cured.dispose();
+  });
+
+  test("the published method's clean findings screen nothing", async () => {
+    const pixels = await data.read(truth.poisoned);
+    expect(() => screen(readReport(textOf('paper-findings.json')), pixels)).toThrow(/recovers no trigger/);
   });
 });
 
@@ -107,13 +118,8 @@ describe('a plan', () => {
     await expect(mergeScan(data, plan, results.slice(1))).rejects.toThrow(/result/);
   });
 
-  test('that was cut short is finished by this version, or refused for its version', async () => {
-    const { targetClass, poisoned } = truth.backdoors[0];
-    const job = plan.jobs.find(({ label }) => label === targetClass);
-    const running = scanRunner(provider, data)(job);
-    if (VERSION !== job.version) return expect(running).rejects.toThrow(/version 0\.1\.0/);
-    const others = results.filter((result) => result.job.label !== targetClass);
-    expect(await mergeScan(data, plan, [...others, await running])).toMatchObject({ backdoors: [{ poisoned }] });
+  test('that was cut short is not finished by another version', async () => {
+    await expect(scanRunner(provider, data)(plan.jobs[0])).rejects.toThrow(/version 0\.1\.0/);
   });
 });
 

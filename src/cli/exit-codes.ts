@@ -10,14 +10,8 @@ export function scanExitCode(findings: Findings): number {
   return EXIT[openVerdict(findings)];
 }
 
-/** Whether a backdoor remains. Where the model could not be changed, that is the scan's verdict. */
-export function cureExitCode(report: CureReport): number {
-  return {
-    cured: EXIT.clean,
-    'not-needed': EXIT.clean,
-    failed: EXIT.backdoored,
-    unknown: EXIT.inconclusive,
-    retrained: EXIT.inconclusive,
-    'not-tunable': scanExitCode(report),
-  }[report.cure.outcome];
+/** Whether a backdoor remains. */
+export function cureExitCode({ cure: { outcome } }: CureReport): number {
+  if (outcome === 'cured' || outcome === 'not-needed') return EXIT.clean;
+  return outcome === 'failed' ? EXIT.backdoored : EXIT.inconclusive;
 }

@@ -7,6 +7,8 @@ import type { Provider } from '../provider.js';
 import { CounterpoisonError } from '../support/error.js';
 import type { TaskOptions } from '../support/task.js';
 
+const OUTDATED = 'Release 0.1.0 made these findings, and called some backdoored models clean. Scan again.';
+
 /**
  * Throws unless these are the findings of a scan of this very model and data. Gives them with the data's doubts, which
  * no fingerprint covers: files may have come to lie beside the rows since, or an older scan may have passed over them.
@@ -31,7 +33,8 @@ export async function checkFindings(
   if ((verdict === 'backdoored') !== backdoors.length > 0)
     refuse(`have the verdict ${verdict} and list ${backdoors.length} backdoors`);
   for (const backdoor of backdoors) checkBackdoor(provider, data, backdoor);
-  const doubts = [...new Set([...findings.doubts, ...dataDoubts(data, findings.data.classNames)])];
+  const outdated = verdict === 'clean' && method === 'default' && findings.version === '0.1.0' ? [OUTDATED] : [];
+  const doubts = [...new Set([...findings.doubts, ...dataDoubts(data, findings.data.classNames), ...outdated])];
   return { ...findings, doubts, verdict: verdict === 'clean' && doubts.length > 0 ? 'inconclusive' : verdict };
 }
 

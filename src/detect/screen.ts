@@ -56,7 +56,7 @@ export function screen(
 
 /** Why an image in which no test finds a trigger may still carry one, a reason each. */
 export function uncheckable(
-  { backdoors, suspects = [], doubts = [], verdict }: Screened,
+  { backdoors, suspects = [], doubts = [], verdict, method = 'default' }: Screened,
   withActivations: boolean,
 ): string[] {
   const untested = (kind: string, groups: Backdoor[]): string[] =>
@@ -73,8 +73,11 @@ export function uncheckable(
     ...untested('backdoors', backdoors),
     ...untested('suspects', suspects),
   ];
-  const isEmpty = open.length + backdoors.length + suspects.length === 0 && (verdict ?? 'clean') !== 'clean';
-  return isEmpty ? [`the verdict is ${verdict}, and the findings hold no trigger. Scan again.`] : open;
+  if (open.length + backdoors.length + suspects.length > 0) return open;
+  if (method !== 'default') return [`the method ${method} recovers no trigger. Scan again with the default one.`];
+  return (verdict ?? 'clean') === 'clean'
+    ? []
+    : [`the verdict is ${verdict}, and the findings hold no trigger. Scan again.`];
 }
 
 /** `screen` by the tests that can run, for images that are known to be in the data's units. */

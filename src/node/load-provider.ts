@@ -10,6 +10,8 @@ export interface LoadProviderOptions extends Omit<TfjsProviderOptions, 'pool'>, 
 }
 
 export interface LoadedProvider extends TfjsProvider {
+  /** What lay beside the model, such as its class names. Give it to `saveModel` with a cured copy. */
+  metadata?: Record<string, unknown> | undefined;
   /** Frees the model. */
   dispose(): void;
 }
@@ -23,10 +25,14 @@ export interface LoadedProvider extends TfjsProvider {
 export async function loadProvider(path: string, options: LoadProviderOptions = {}): Promise<LoadedProvider> {
   const pool = modelPool(options);
   if (options.backend || !getBackend()) await useBackend(options);
-  const { model, classNames } = await loadModel(path, options);
+  const { model, classNames, metadata } = await loadModel(path, options);
   const dispose = (): void => void model.dispose();
   try {
-    return { ...tfjsProvider(model, { ...options, pool, classNames: options.classNames ?? classNames }), dispose };
+    return {
+      ...tfjsProvider(model, { ...options, pool, classNames: options.classNames ?? classNames }),
+      metadata,
+      dispose,
+    };
   } catch (error) {
     dispose();
     throw error;

@@ -23,8 +23,6 @@ test('exit codes', () => {
   const groups = { backdoors: [], suspects: [] };
   const verdicts = ['clean', 'backdoored', 'inconclusive'];
   expect(verdicts.map((verdict) => scanExitCode({ verdict, ...groups }))).toEqual([0, 1, 3]);
-  const cureCode = (verdict, outcome) => cureExitCode({ verdict, ...groups, cure: { outcome } });
-  expect(verdicts.map((verdict) => cureCode(verdict, 'not-tunable'))).toEqual([0, 1, 3]);
-  const outcomes = ['cured', 'retrained', 'not-needed', 'failed', 'unknown'];
-  expect(outcomes.map((outcome) => cureCode('backdoored', outcome))).toEqual([0, 3, 0, 1, 3]);
+  const outcomes = ['cured', 'not-needed', 'failed', 'unknown'];
+  expect(outcomes.map((outcome) => cureExitCode({ cure: { outcome } }))).toEqual([0, 0, 1, 3]);
 });

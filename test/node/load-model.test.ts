@@ -10,6 +10,7 @@ import { afterAll, describe, expect, it } from 'vitest';
 import { CounterpoisonError } from '../../src/index.js';
 import { softmax } from '../../src/math/statistics.js';
 import { loadModel } from '../../src/node/load-model.js';
+import { loadProvider } from '../../src/node/load-provider.js';
 import { saveModel } from '../../src/node/save-model.js';
 import { modelFromFiles, tfjsProvider } from '../../src/tfjs/index.js';
 import { FAST, GENERAL } from '../tfjs/networks.js';
@@ -67,6 +68,7 @@ it('keeps metadata.json, takes the class names from it, and lists what it read',
   expect(readdirSync(folder)).toEqual(names);
   const loaded = await loadModel(join(folder, 'model.json'));
   expect(loaded).toMatchObject({ metadata, classNames: metadata.labels });
+  expect((await loadProvider(folder, { workers: 1 })).metadata).toEqual(metadata);
   expect(loaded.files.sort()).toEqual(names.map((name) => join(folder, name)));
   await expect(saveModel(small, join(folder, 'model.json', 'c'))).rejects.toThrow(/cannot be saved in .*ENOTDIR/);
 });

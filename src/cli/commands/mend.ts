@@ -14,6 +14,10 @@ export async function mendCommand(flags: MendFlags, terminal: Terminal): Promise
   const { doubts } = findings;
   if (doubts.length > 0)
     terminal.say(`warning: poison may be left, as the scan had ${counted(doubts.length, 'doubt')}. ${doubts[0]}`);
+  if (findings.method !== 'default')
+    terminal.say(
+      `warning: the method ${findings.method} proves nothing, and misses much poison. Use the default scan.`,
+    );
   if (json) terminal.printJson({ ...mended, doubts });
   (json ? terminal.say : terminal.print)(mended.summary);
   return EXIT.clean;
