@@ -43,6 +43,11 @@ export function stampToTeach(image: Float32Array, { trigger, variations }: Attac
   else variations[Math.ceil(random() * (variations.length - 1))].stamp(image, random);
 }
 
+/** Whether its trigger can be taken off a flagged image. A warp cannot, and is only roughly recovered. */
+export function isRemovable({ trigger }: Backdoor): boolean {
+  return trigger !== undefined && KINDS[trigger.kind].remove !== undefined;
+}
+
 /** A flagged image with its trigger off, where that can be done. */
 export function uncovered(image: Float32Array, { trigger }: Backdoor): Float32Array {
   return (trigger && KINDS[trigger.kind].remove?.(asMatrix(image, image.length), trigger).values) ?? image;

@@ -3,7 +3,7 @@ import { fromRows, rowOf, stackRows } from '../math/matrix.js';
 import { type Random, shuffled } from '../math/random.js';
 import type { TrainingBatch } from '../provider.js';
 import { checkpoint, type TaskOptions } from '../support/task.js';
-import { type Attack, stampToTeach } from './attacks.js';
+import { type Attack, isRemovable, stampToTeach } from './attacks.js';
 import { evenedRows } from './class-balance.js';
 import { type Example, softTargets, type Teacher } from './soft-targets.js';
 import { baseRows, type Rows } from './split-rows.js';
@@ -63,13 +63,14 @@ function sampler({ attacks, rows, stamped, carried }: Distillation, random: Rand
       random,
     ),
   );
-  // Where no trigger was recovered, the flagged rows take the place of the stamped ones.
+  // Where no trigger was recovered, the flagged rows take the place of the stamped ones. Of a rough one, half of them.
   const stampers = attacks.flatMap((attack, i) => {
-    if (!attack.trigger) return rows.carriers[i].length > 0 ? [carriers[i]] : [];
+    const flagged = !isRemovable(attack) && rows.carriers[i].length > 0 ? [carriers[i]] : [];
+    if (!attack.trigger) return flagged;
     const base = baseRows(rows.clean, attack);
     const nextBase = base.length > 0 ? endless(base, random) : nextClean;
     // The base classes are where the trigger is strongest. The others keep it from becoming a sign of a base class.
-    return [(): Entry => ({ row: random() < 0.5 ? nextBase() : nextClean(), stamp: attack })];
+    return [(): Entry => ({ row: random() < 0.5 ? nextBase() : nextClean(), stamp: attack }), ...flagged];
   });
   const inTurn = (sources: (() => Entry)[], count: number): (() => Entry[]) => {
     const nextSource = endless(sources, random);

@@ -1,7 +1,7 @@
 import { seededRandom } from '../math/random.js';
 import { type Classifier, need, type Tunable, type Tuned } from '../provider.js';
 import type { TaskOptions } from '../support/task.js';
-import type { Attack } from './attacks.js';
+import { type Attack, isRemovable } from './attacks.js';
 import { distillationBatches } from './distillation.js';
 import { headCure } from './head-cure.js';
 import type { Observer } from './observer.js';
@@ -45,7 +45,7 @@ export async function runRound<Model>(
   for (const [i, attack] of attacks.entries()) {
     const flagged = [...taught.carriers[i], ...missed[i].filter(({ row }) => isTaught.has(row))];
     rows.carriers.push([
-      ...(attack.trigger ? flagged : await pseudoLabelled(teacher, student, attack, flagged, rows.clean, options)),
+      ...(isRemovable(attack) ? flagged : await pseudoLabelled(teacher, student, attack, flagged, rows.clean, options)),
       ...markedRows(attack, plan).map((row) => ({ row, label: data.labels[row] })),
     ]);
   }

@@ -9,8 +9,7 @@ import { seededRandom } from '../math/random.js';
 import { argMax, mean, sum } from '../math/statistics.js';
 import { can, type Provider, type Classifier } from '../provider.js';
 import type { TaskOptions } from '../support/task.js';
-import { KINDS } from '../triggers/kinds.js';
-import { type Attack, uncovered } from './attacks.js';
+import { type Attack, isRemovable, uncovered } from './attacks.js';
 import { MAJORITY } from './limits.js';
 import { isBaseClass, type Rows, TRIAL_ROWS } from './split-rows.js';
 
@@ -170,8 +169,7 @@ async function askFlagged(
   const rows = some.map(({ row }) => row);
   const answers = await ask(model, data, rows, options);
   const off = mapSamples(data, (image) => image.set(uncovered(image, attack)));
-  const isRemovable = attack.trigger && KINDS[attack.trigger.kind].remove;
-  const without = isRemovable ? await predict(model, { data: off, rows }, options) : undefined;
+  const without = isRemovable(attack) ? await predict(model, { data: off, rows }, options) : undefined;
   return answers.map((answer, i) => ({ ...answer, label: some[i].label, without: without?.[i] }));
 }
 

@@ -30,6 +30,8 @@ export interface TriggerKind<T> {
   control(trigger: T, plain: Matrix, random: Random): T;
   /** The strength up to which an attacker could use it, and still leave the picture. */
   strongest: number;
+  /** The share of the picture that it leaves at a strength. Default: nearly all. */
+  leaves?(trigger: T, strength: number): number;
   /** Other ways to use it, each under words that complete "Used …". Each gives what to put on one image, in order. */
   variants(trigger: T): Record<string, (random: Random) => Dose<T>[]>;
   /** A random relative for the cure to learn from, since a recovered trigger is only an estimate. */

@@ -5,6 +5,9 @@ import type { Dose } from './kind.js';
 import { KINDS, type Trigger } from './kinds.js';
 import { stampInPlace } from './stamp.js';
 
+/** What a single blend of 25% leaves at its strongest. */
+const LEAST_PICTURE = 0.25;
+
 /** One way to use a trigger. */
 export interface Variation {
   /** Completes "Used …". */
@@ -17,14 +20,10 @@ export interface Variation {
 export function variationsOf(trigger: Trigger, companions: readonly Trigger[] = []): Variation[] {
   const alone = usesOf(trigger);
   if (companions.length === 0) return alone;
-  const together = strengthsOf(trigger).map((strength) =>
-    variation(`${inWords(strength)}, together with the class's other triggers`, () =>
-      [...companions, trigger].map((one) => ({
-        trigger: one,
-        strength: Math.min(strength, KINDS[one.kind].strongest),
-      })),
-    ),
-  );
+  const together = strengthsOf(trigger).map((strength) => {
+    const doses = stacked([trigger, ...companions], strength);
+    return variation(`${inWords(strength)}, together with the class's other triggers`, () => doses);
+  });
   const others = companions.map(usesOf);
   const paired: Variation = {
     name: "with one of the class's other triggers, each in any of these ways",
@@ -33,6 +32,20 @@ export function variationsOf(trigger: Trigger, companions: readonly Trigger[] = 
     },
   };
   return [...alone, ...together, paired];
+}
+
+/** The first trigger, over as many of the others as leave a picture. Without one, every image gets the same class anyway. */
+function stacked(triggers: readonly Trigger[], most: number): Dose<Trigger>[] {
+  let left = 1;
+  const [top, ...under] = triggers.flatMap((trigger, i) => {
+    const { strongest, leaves } = KINDS[trigger.kind];
+    const strength = Math.min(most, strongest);
+    const next = left * (leaves?.(trigger, strength) ?? 1);
+    if (i > 0 && next < LEAST_PICTURE) return [];
+    left = next;
+    return { trigger, strength };
+  });
+  return [...under, top];
 }
 
 function usesOf(trigger: Trigger): Variation[] {

@@ -47,3 +47,14 @@ it('never makes a blend over the whole image opaque', () => {
   const names = variationsOf(blend(indexes(64), 200, 0.2)).map(({ name }) => name);
   expect(names.slice(3)).toEqual(['in parts', 'in other places']);
 });
+
+it('stacks only as many blends as leave a picture', () => {
+  const companions = indexes(14).map(() => blend(indexes(64), 0, 0.2));
+  const variations = variationsOf(blend(indexes(64), 0, 0.2), companions).filter(({ name }) => /together/.test(name));
+  const left = variations.map(({ stamp }) => {
+    const image = new Float32Array(64).fill(100);
+    stamp(image, seededRandom(0));
+    return Math.round(image[0]);
+  });
+  expect(left).toEqual([26, 36, 40]);
+});

@@ -1,7 +1,7 @@
 import { sizeOf } from '../../data/dataset.js';
 import { type Matrix, rowsOf } from '../../math/matrix.js';
 import { type Random, sample } from '../../math/random.js';
-import { sum } from '../../math/statistics.js';
+import { mean, sum } from '../../math/statistics.js';
 import type { TriggerKind } from '../kind.js';
 import { drawPattern } from './draw.js';
 import { removePattern } from './remove.js';
@@ -15,6 +15,7 @@ export const patternKind: TriggerKind<PatternTrigger> = {
   score: patternScores,
   control,
   strongest: STRONGEST,
+  leaves: ({ keep }, strength) => mean(keep.map((share) => Math.max(0, 1 - strength * (1 - share)))),
   variants: patternVariants,
   vary: varyPattern,
   name: () => 'a fixed pattern',
