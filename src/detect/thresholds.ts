@@ -121,6 +121,12 @@ export const PROBE = {
   ofClasses: 0.67,
 };
 
+/** A few rows were chosen for standing apart, so to be a backdoor they must pass the line by two standard errors. */
+export function sureEarly(size: number): number {
+  const error = Math.sqrt((2 + PROBE.early ** 2 / 4) / size);
+  return PROBE.early + (size < PROBE.faintImages ? 2 * error : 0);
+}
+
 /** Copies that make a picture. No two photos of the world agree on a detail, and a scene shot twice is seldom in more. */
 export const FEWEST_COPIES = 5;
 

@@ -15,6 +15,7 @@ import {
   PURITY_SAMPLE,
   type Share,
   STRIKING,
+  sureEarly,
   surePattern,
   UNNATURAL_SEPARATION,
   WORKS,
@@ -115,7 +116,7 @@ export function decide(evidence: GroupEvidence): Decision {
   const proven = probe.figures.variety > PROBE.variety && (ordinary || foreign);
   if (!proven) return cleared('natural');
   if (isRejected(probe.rejection) || isPartlyRejected(probe.rejection))
-    return { standing: early < PROBE.early ? 'suspect' : 'backdoor', wrongLabels: true, dormant: false };
+    return { standing: early < sureEarly(evidence.size) ? 'suspect' : 'backdoor', wrongLabels: true, dormant: false };
   // A gist that hardly knows the class can neither reject a few labels nor vouch for them.
   const open = ordinary && early >= PROBE.early;
   return open ? { standing: 'suspect', wrongLabels: true, dormant: false } : cleared('natural');

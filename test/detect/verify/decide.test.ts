@@ -1,12 +1,12 @@
 import { describe, expect, it } from 'vitest';
 import { decide } from '../../../src/detect/verify/decide.js';
 
-const standing = (share, control, figures) =>
+const standing = (share, control, figures, size = 300) =>
   decide({
-    size: 300,
+    size,
     classSize: 5000,
     probe: {
-      rejection: { share, count: 300, control: { share: control, count: 360 }, foreign: 0.93 },
+      rejection: { share, count: size, control: { share: control, count: 360 }, foreign: 0.93 },
       figures: {
         otherCount: 9,
         variety: 0.9,
@@ -44,6 +44,11 @@ it('a plain sign is a suspect where the gist hardly knows the class, and doubts 
     'suspect',
     'cleared',
   ]);
+});
+
+it('a few rows with no trigger are a backdoor only where they stand apart beyond their sampling error', () => {
+  const of = (size, early) => standing(0.93, 0.3, { early, gist: 0.7, restClasses: 0.9 }, size);
+  expect([of(14, 4.4), of(14, 5.5), of(300, 4.4)]).toEqual(['suspect', 'backdoor', 'backdoor']);
 });
 
 it('a sure mark that flips 7 of 22 images is a suspect, and one that flips 2 is harmless', () => {
