@@ -165,7 +165,9 @@ function decideTrigger({ size, classSize }: GroupEvidence, trials: TriggerTrials
   if (!works && !open) return cleared('harmless');
 
   // With the labels right, the flip is the only witness, and any part of a class's own look flips others.
-  if (shared) return cleared('shared');
+  // A few cover rows make a trigger shared, so that clears no sure mark which surely moves images both on and off.
+  const relied = flips && insertion.asRecovered && removal !== undefined && leastExcess(removal) > 0;
+  if (shared) return relied && certainty === CERTAIN ? found('suspect') : cleared('shared');
   if (certainty !== CERTAIN) return cleared('true-labels');
   // A few photos with one frame flip some others too, once the frame is made stronger than any of them has it.
   const exaggerated =

@@ -163,3 +163,20 @@ it('a few true labels under a mark such as nature gives are no backdoor for flip
   ];
   expect(trials.map(standingAt)).toEqual(['cleared', 'suspect', 'backdoor', 'backdoor']);
 });
+
+it('cover rows do not clear a sure mark that decides labels when it is put on and when it is taken off', () => {
+  const none = (count) => ({ share: 0, count });
+  const standingAt = (freed) =>
+    decide({
+      size: 15,
+      classSize: 152,
+      trigger: {
+        fit: { exactness: 6 },
+        removal: { share: freed / 15, count: 15, control: none(80) },
+        insertion: { share: 0.64, count: 80, control: none(80), asRecovered: true },
+        rejection: { share: 0.53, count: 15, control: { share: 0.29, count: 137 }, foreign: 0.7 },
+        elsewhere: [{ share: 4 / 122, count: 122 }],
+      },
+    }).standing;
+  expect([5, 0].map(standingAt)).toEqual(['suspect', 'cleared']);
+});
