@@ -77,7 +77,8 @@ export function shareInterval(share: number, count: number, z = 2): [low: number
   const pull = (z * z) / count;
   const centre = (share + pull / 2) / (1 + pull);
   const reach = (z * Math.sqrt((share * (1 - share)) / count + pull / (4 * count))) / (1 + pull);
-  return [Math.max(0, centre - reach), Math.min(1, centre + reach)];
+  // At the ends, rounding would leave the share itself outside.
+  return [share > 0 ? centre - reach : 0, share < 1 ? centre + reach : 1];
 }
 
 /** About how many deviations above the mean the largest of `count` normal draws lies, at most: √(2 ln n). */

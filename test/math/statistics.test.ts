@@ -38,6 +38,8 @@ describe('statistics', () => {
     expect(shareInterval(0.5, 100, 1.96)).toEqual(close([0.4038, 0.5962], 4));
     expect(shareInterval(0, 20, 1.96)).toEqual(close([0, 0.1611], 4));
     expect(shareInterval(0, 0)).toEqual([0, 1]);
+    for (let count = 1; count <= 150; count++)
+      expect([shareInterval(0, count, 2.5)[0], shareInterval(1, count, 2.5)[1]]).toEqual([0, 1]);
   });
 
   it('has a softmax that is stable at any size', () => {
