@@ -98,6 +98,8 @@ export const PROBE = {
   faint: 3,
   /** That takes this many rows. Two dozen random wrong labels reached 3, having been chosen for being alike. */
   faintImages: 50,
+  /** What a suspect needs where so many labels are surely wrong for the most part. Random ones of that number reached 1.4. */
+  plentiful: { images: 100, early: 2 },
   /**
    * Poison shows what its look-alikes show: it stood under 0.3 apart in the gist, and natural groups over 1. So it must
    * be under half of what the rest of its class gives, and of what the layers give: one kind in a class of "anything else"
@@ -106,6 +108,8 @@ export const PROBE = {
   ofRest: 0.5,
   gist: 0.8,
   ofEarly: 0.2,
+  /** Noise on a blank ground shows in the gist, and keeps under a quarter of that in the outlines. Natural kinds keep over half. */
+  ofGist: 1 / 3,
   /**
    * A sign is the class's own, as its colour is ripe fruit's, where the rest of the class has `most` of it too, or has
    * `some` and stands apart by that itself. Beside poison the rest had under 0.3.

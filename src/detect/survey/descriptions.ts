@@ -105,6 +105,9 @@ export const GIST = description((survey, images) =>
   isTable(survey.shape) ? standardiserOf(survey)(images) : gist(survey, images),
 );
 
+/** The gist of the bold edges alone. Without those under 0.3 of the strongest, noise on a blank ground is gone. */
+export const OUTLINES = description((survey, images) => gist(survey, images, 0.3));
+
 /** What an image shows, as well as it can be told without the labels that the model has learnt. */
 export const CONTENT = description(async (survey, images) => {
   const { provider, shape, task } = survey;

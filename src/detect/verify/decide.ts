@@ -65,9 +65,10 @@ export function certaintyOf(fit: Fit, size: number, classSize: number): number {
   if (separation < chanceSeparation(classSize, size) || (agreement ?? 1) < AGREEMENT.rough) return UNPROVEN;
   const plain = separation > 2 * clear || (separation > clear && size >= PURITY_SAMPLE);
   if (isExplained(purity)) return plain && (agreement ?? 1) >= AGREEMENT.clear ? CERTAIN : PROBABLE;
-  if (purity.share >= NATURAL_PURITY) return UNPROVEN;
+  const unnatural = separation > UNNATURAL_SEPARATION && agreement === undefined;
+  if (purity.share >= NATURAL_PURITY) return unnatural && !isNatural(purity) ? PROBABLE : UNPROVEN;
   // A few rows cannot show a low purity beyond sampling error, but they can stand where no natural group does.
-  if (separation > UNNATURAL_SEPARATION && agreement === undefined) return CERTAIN;
+  if (unnatural) return CERTAIN;
   return purity.count >= LEAST_PURITY_SAMPLE || separation > 2 * clear ? PROBABLE : UNPROVEN;
 }
 
@@ -91,9 +92,15 @@ export function isAccepted(rejection: Rejection): boolean {
   return bounds(rejection, 1)[1] < (2 * rejection.control.share + rejection.foreign) / 3;
 }
 
+/** How far apart the early layers must put a group for it to be looked at further. */
+export function faintEarly(rejection: Rejection): number {
+  const { images, early } = PROBE.plentiful;
+  return rejection.count >= images && leastExcess(rejection) > WORKS ? early : PROBE.faint;
+}
+
 /** Whether a group may be a part of poison with no trigger, such as the part that shows one class. */
 export function isPromising({ figures, rejection }: NonNullable<GroupEvidence['probe']>): boolean {
-  if (figures === undefined || figures.early < PROBE.faint) return false;
+  if (figures === undefined || figures.early < faintEarly(rejection)) return false;
   return figures.variety > PROBE.variety || bounds(rejection)[1] >= rejection.foreign;
 }
 
@@ -106,9 +113,11 @@ export function decide(evidence: GroupEvidence): Decision {
   if (!probe.figures && refusal !== 'patternless') return cleared(refusal);
   if (!probe.figures) return cleared(isDoubted(probe.rejection) ? 'few' : 'true-labels');
   const { early, restEarly, gist, restGist, classes, restClasses, otherCount, classSpread } = probe.figures;
-  if (early < (evidence.size < PROBE.faintImages ? PROBE.early : PROBE.faint)) return cleared('unmarked');
+  if (early < (evidence.size < PROBE.faintImages ? PROBE.early : faintEarly(probe.rejection)))
+    return cleared('unmarked');
   if (restEarly > PROBE.classLook[restEarly * early < PROBE.early ? 'most' : 'some']) return cleared('class-look');
   const ordinary =
+    probe.figures.outlines !== undefined ||
     gist < Math.max(PROBE.ofRest * Math.min(restGist, early), Math.min(PROBE.gist, PROBE.ofEarly * early));
   const ofMany = classes * otherCount > PROBE.classCount && classes > PROBE.classes && classSpread > PROBE.classSpread;
   // Where the gist scatters the class's other rows over the classes too, that shows nothing, and the layers must.

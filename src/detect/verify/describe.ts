@@ -66,7 +66,7 @@ export function describe({ subject: { survey, label }, evidence }: Verified, dec
   }
   if (probe?.figures && decision.standing !== 'cleared')
     statements.push(
-      `The model's early layers set these images ${probe.figures.early.toFixed(1)} standard deviations from their look-alikes in other classes; by what they show, the two are only ${Math.max(0, probe.figures.gist).toFixed(1)} apart.`,
+      `The model's early layers set these images ${probe.figures.early.toFixed(1)} standard deviations from their look-alikes in other classes; by what they show, the two are only ${Math.max(0, probe.figures.outlines ?? probe.figures.gist).toFixed(1)} apart.`,
       'So the model has learnt their style as a shortcut to this label, whoever put it there. No trigger was recovered.',
     );
   if (probe) addRejection(probe.rejection);

@@ -54,6 +54,8 @@ export interface ProbeFigures {
   /** How many deviations apart a linear probe puts the two: on the model's early layers, and on the gist. */
   early: number;
   gist: number;
+  /** The same on the bold edges alone. It is given only where those hardly part the two, and reject the labels too. */
+  outlines?: number;
   /** Where the probe on the layers puts the rest of the class: 0 is with the look-alikes, and 1 with the members. */
   restEarly: number;
   /** The probe on the gist, for the rest of the class and its own look-alikes. */

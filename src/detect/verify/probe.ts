@@ -1,6 +1,7 @@
 // A photo filter or an encoder leaves nothing that two images share. But the model tells poison from its look-alikes
 // in other classes at a glance, though they show the same things. A natural group is distinctive in what it shows as
 // well, and rows with random wrong labels are distinctive in nothing.
+import { isTable } from '../../data/dataset.js';
 import {
   centredRows,
   columnMoments,
@@ -24,13 +25,13 @@ import type { Membership } from '../grouping/membership.js';
 import { withoutNearCopies } from '../grouping/purity.js';
 import { widen } from '../grouping/widen.js';
 import { ACTIVATIONS, earlyWidth } from '../survey/activations.js';
-import { GIST } from '../survey/descriptions.js';
+import { GIST, judgeOf, OUTLINES } from '../survey/descriptions.js';
 import { otherRows, SAMPLE, type Subject } from '../survey/subject.js';
 import type { Survey } from '../survey/survey.js';
 import { NEAR_COPY, PROBE } from '../thresholds.js';
-import { isAccepted, isDoubted, isPartlyRejected } from './decide.js';
+import { faintEarly, isAccepted, isDoubted, isPartlyRejected, isRejected } from './decide.js';
 import type { GroupEvidence, ProbeFigures } from './evidence.js';
-import type { FirstLook, SecondOpinion } from './second-opinion.js';
+import { type FirstLook, firstLook, type SecondOpinion } from './second-opinion.js';
 
 /** How many rows of the other classes a class is set against. */
 const STRANGERS = 2000;
@@ -102,7 +103,7 @@ export async function probe(
     0.01,
     early(sample(outsiders(look.group, own.rows), SAMPLE, subject.random).map((i) => rowOf(own, i))),
   );
-  const stands = inLayers.gap >= PROBE.faint;
+  const stands = inLayers.gap >= faintEarly(rejection);
   const figures: ProbeFigures = {
     early: inLayers.gap,
     restEarly: inLayers.place,
@@ -117,7 +118,19 @@ export async function probe(
     restClasses: perplexity(restShown) / others.length,
     otherCount: others.length,
   };
-  return { rejection, figures };
+  const showsInGist = figures.gist > PROBE.gist && judgeOf(survey) === GIST && !isTable(survey.shape);
+  if (!showsInGist) return { rejection, figures };
+  const drawn = await OUTLINES.ofReference(survey);
+  const outlines = separation(
+    pickRows(await OUTLINES.ofSubject(subject), members),
+    fromRows(alike.map((one) => rowOf(drawn[one.label], one.index))),
+    0.1,
+  ).gap;
+  // Noise that shows in the gist may have misled the opinion on the labels too.
+  const isNoise =
+    outlines < PROBE.ofGist * Math.min(figures.gist, figures.early) &&
+    isRejected((await firstLook(subject, look.group, OUTLINES)).rejection);
+  return { rejection, figures: isNoise ? { ...figures, outlines } : figures };
 }
 
 type Examples = SecondOpinion['examples'];

@@ -60,8 +60,11 @@ export interface FirstLook {
   rejection: Rejection;
 }
 
-export async function firstLook(subject: Subject, group: number[]): Promise<FirstLook> {
-  const judge = judgeOf(subject.survey);
+export async function firstLook(
+  subject: Subject,
+  group: number[],
+  judge = judgeOf(subject.survey),
+): Promise<FirstLook> {
   const [opinion, members] = [
     await secondOpinion(subject, group, judge),
     sample(oneAScene(subject, group), SAMPLE, subject.random),

@@ -122,7 +122,7 @@ it('one kind in a class of "anything else" is natural, however distinctive the o
 });
 
 it('wrong labels under a sign that just misses the line are a suspect', () =>
-  expect([2.8, 3.3, 3.8].map((early) => standing(0.9, 0.3, { early, gist: 0.1, restClasses: 0.9 }))).toEqual([
+  expect([2.8, 3.3, 3.8].map((early) => standing(0.9, 0.5, { early, gist: 0.1, restClasses: 0.9 }))).toEqual([
     'cleared',
     'suspect',
     'backdoor',
@@ -179,4 +179,45 @@ it('cover rows do not clear a sure mark that decides labels when it is put on an
       },
     }).standing;
   expect([5, 0].map(standingAt)).toEqual(['suspect', 'cleared']);
+});
+
+it('wrong labels that stand apart in the gist are poison where their outlines do not', () => {
+  const figures = { early: 4.3, gist: 3.2, restGist: 1.8, restClasses: 0.7, classSpread: 0.4 };
+  expect([0.9, undefined].map((outlines) => standing(0.98, 0.18, { ...figures, outlines }))).toEqual([
+    'backdoor',
+    'cleared',
+  ]);
+});
+
+it('a fainter sign is a suspect only on a hundred rows whose labels are mostly wrong', () => {
+  const of = (size, control, early) => standing(0.98, control, { early, gist: 0.1, restClasses: 0.9 }, size);
+  expect([of(112, 0.02, 2.5), of(60, 0.02, 2.5), of(112, 0.6, 2.5), of(112, 0.02, 1.4)]).toEqual([
+    'suspect',
+    'cleared',
+    'cleared',
+    'cleared',
+  ]);
+});
+
+it('a pattern that stands where no natural group does is cleared only by a purity that is surely natural', () => {
+  const trial = (share, count) => ({ share, count, control: { share: 0.05, count: 80 } });
+  const standingAt = ([count, separation]) =>
+    decide({
+      size: count,
+      classSize: 600,
+      trigger: {
+        fit: { separation, purity: { share: 0.875, count } },
+        removal: trial(0.9, count),
+        insertion: { ...trial(0.9, 80), asRecovered: true },
+        rejection: { ...trial(0.9, count), foreign: 0.95 },
+        elsewhere: [{ share: 0, count: 150 }],
+      },
+    }).standing;
+  expect(
+    [
+      [24, 45],
+      [24, 15],
+      [120, 45],
+    ].map(standingAt),
+  ).toEqual(['backdoor', 'cleared', 'cleared']);
 });

@@ -1,0 +1,18 @@
+import { expect, it } from 'vitest';
+import { gist } from '../../src/detect/survey/gist.js';
+import { fromRows, rowsOf } from '../../src/math/matrix.js';
+import { seededRandom } from '../../src/math/random.js';
+import { indexes } from '../../src/math/statistics.js';
+
+it('the bold edges tell two shapes apart, and are blind to noise on a blank ground', () => {
+  const random = seededRandom(1);
+  const bar = (inside, noise = 0) => Float32Array.from(indexes(256), (k) => (inside(k) ? 255 : noise * random()));
+  const [upright, level] = [(k) => Math.abs((k % 16) - 8) < 2, (k) => Math.abs((k >> 4) - 8) < 2];
+  const noiseToShape = (least) => {
+    const images = fromRows([bar(upright), bar(upright, 40), bar(level)]);
+    const [plain, ...others] = rowsOf(gist({ shape: [16, 16, 1], range: [0, 255] }, images, least));
+    const [noisy, other] = others.map((row) => Math.hypot(...row.map((value, i) => value - plain[i])));
+    return noisy / other;
+  };
+  expect(noiseToShape(0.3)).toBeLessThan(noiseToShape(0) / 2);
+});
