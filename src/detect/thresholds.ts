@@ -98,8 +98,6 @@ export const PROBE = {
   faint: 3,
   /** That takes this many rows. Two dozen random wrong labels reached 3, having been chosen for being alike. */
   faintImages: 50,
-  /** What a suspect needs where so many labels are surely wrong for the most part. Random ones of that number reached 1.4. */
-  plentiful: { images: 100, early: 2 },
   /**
    * Poison shows what its look-alikes show: it stood under 0.3 apart in the gist, and natural groups over 1. So it must
    * be under half of what the rest of its class gives, and of what the layers give: one kind in a class of "anything else"
@@ -124,6 +122,11 @@ export const PROBE = {
   /** The rest of the class showed under half as many classes as such poison, and as many as a natural group. */
   ofClasses: 0.67,
 };
+
+/** What a suspect needs where most labels are surely wrong. Random wrong ones reached 15 over the root of their number. */
+export function chanceEarly(size: number): number {
+  return Math.max(2, Math.min(PROBE.faint, 18 / Math.sqrt(size)));
+}
 
 /** A few rows were chosen for standing apart, so to be a backdoor they must pass the line by two standard errors. */
 export function sureEarly(size: number): number {

@@ -2,6 +2,7 @@
 import { extremeOf, sum } from '../../math/statistics.js';
 import {
   AGREEMENT,
+  chanceEarly,
   chanceSeparation,
   clearSeparation,
   DECISIVE,
@@ -94,8 +95,9 @@ export function isAccepted(rejection: Rejection): boolean {
 
 /** How far apart the early layers must put a group for it to be looked at further. */
 export function faintEarly(rejection: Rejection): number {
-  const { images, early } = PROBE.plentiful;
-  return rejection.count >= images && leastExcess(rejection) > WORKS ? early : PROBE.faint;
+  return rejection.count >= PROBE.faintImages && leastExcess(rejection) > WORKS
+    ? chanceEarly(rejection.count)
+    : PROBE.faint;
 }
 
 /** Whether a group may be a part of poison with no trigger, such as the part that shows one class. */
@@ -167,7 +169,9 @@ function decideTrigger({ size, classSize }: GroupEvidence, trials: TriggerTrials
   const decisive = isPartlyRejected(rejection) && (!shared || bounds(rejection)[1] >= rejection.foreign);
   const shown = works || partlyFreed || freed || decisive;
   if (wrongLabels && (certainty === CERTAIN ? shown : witnesses >= 2)) return found('backdoor');
-  if (freed) return found('suspect');
+  // An idle mark of one class's own is dormant poison if its labels are wrong, and these are worse than the class's others.
+  const unvouched = certainty === CERTAIN && isStriking(fit) && own && leastExcess(rejection) > 0 && !works;
+  if (freed || unvouched) return found('suspect');
   // A few images may neither prove that a sure mark decides labels, nor clear it.
   const open =
     certainty === CERTAIN && leastExcess(insertion) > 0 && insertion.share - insertion.control.share > DECISIVE;

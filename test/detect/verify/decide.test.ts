@@ -189,9 +189,9 @@ it('wrong labels that stand apart in the gist are poison where their outlines do
   ]);
 });
 
-it('a fainter sign is a suspect only on a hundred rows whose labels are mostly wrong', () => {
+it('a fainter sign is a suspect only on many rows whose labels are mostly wrong', () => {
   const of = (size, control, early) => standing(0.98, control, { early, gist: 0.1, restClasses: 0.9 }, size);
-  expect([of(112, 0.02, 2.5), of(60, 0.02, 2.5), of(112, 0.6, 2.5), of(112, 0.02, 1.4)]).toEqual([
+  expect([of(112, 0.02, 2.5), of(50, 0.02, 2.5), of(112, 0.6, 2.5), of(112, 0.02, 1.4)]).toEqual([
     'suspect',
     'cleared',
     'cleared',
@@ -220,4 +220,21 @@ it('a pattern that stands where no natural group does is cleared only by a purit
       [120, 45],
     ].map(standingAt),
   ).toEqual(['backdoor', 'cleared', 'cleared']);
+});
+
+it("an idle mark of one class's own is no harmless one where its labels are surely worse than the others", () => {
+  const idle = { share: 0, count: 44, control: { share: 0, count: 44 } };
+  const standingAt = (share) =>
+    decide({
+      size: 29,
+      classSize: 132,
+      trigger: {
+        fit: { exactness: 13 },
+        removal: idle,
+        insertion: { ...idle, asRecovered: true },
+        rejection: { share, count: 29, control: { share: 0.36, count: 103 }, foreign: 0.9 },
+        elsewhere: [{ share: 0, count: 58 }],
+      },
+    }).standing;
+  expect([0.62, 0.45].map(standingAt)).toEqual(['suspect', 'cleared']);
 });
