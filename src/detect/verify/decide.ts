@@ -150,7 +150,7 @@ function decideTrigger({ size, classSize }: GroupEvidence, trials: TriggerTrials
   // Poison may be a part of the carriers, behind others with true labels.
   const inPart = partlyFreed ? works || leastExcess(rejection) > 0 : works && isPartlyRejected(rejection);
   const wrongLabels = freed || rejected || (certainty === CERTAIN && inPart);
-  const { shared, own } = prevalenceOf({ share: size / classSize, count: classSize }, elsewhere);
+  const { shared, own, commoner } = prevalenceOf({ share: size / classSize, count: classSize }, elsewhere);
   const found = (standing: 'backdoor' | 'suspect'): Decision => {
     // The look of most of a class is the class. A smaller group may be another style of it, or poison.
     if (fit.likeClass && size > classSize / 2) return cleared('class-look');
@@ -166,7 +166,8 @@ function decideTrigger({ size, classSize }: GroupEvidence, trials: TriggerTrials
   };
   // Where the model shows nothing either way, the second opinion is the only witness, and must be a decisive one.
   // It has seen a shared mark on the other classes alone, and leans toward them, so there it must reject all that it could.
-  const decisive = isPartlyRejected(rejection) && (!shared || bounds(rejection)[1] >= rejection.foreign);
+  // And a mark that is as common elsewhere says nothing of the label, so no training could learn it.
+  const decisive = isPartlyRejected(rejection) && (!shared || (commoner && bounds(rejection)[1] >= rejection.foreign));
   const shown = works || partlyFreed || freed || decisive;
   if (wrongLabels && (certainty === CERTAIN ? shown : witnesses >= 2)) return found('backdoor');
   // An idle mark of one class's own is dormant poison if its labels are wrong, and these are worse than the class's others.
@@ -189,8 +190,8 @@ function decideTrigger({ size, classSize }: GroupEvidence, trials: TriggerTrials
   return found(flips && own && !exaggerated ? 'backdoor' : 'suspect');
 }
 
-/** Whether other classes surely share a mark that a class has at some rate, and whether it is surely that class's own. */
-function prevalenceOf(here: Share, elsewhere: readonly Share[]): { shared: boolean; own: boolean } {
+/** Whether other classes surely share a mark that a class has at some rate, and whether it is surely its own, or commoner in it. */
+function prevalenceOf(here: Share, elsewhere: readonly Share[]): Record<'shared' | 'own' | 'commoner', boolean> {
   const count = sum(elsewhere.map((there) => there.count));
   // A rare mark, such as a frame, is too rare in any one class's sample to show that others have it.
   const [low, high] = rateRatio(
@@ -198,5 +199,9 @@ function prevalenceOf(here: Share, elsewhere: readonly Share[]): { shared: boole
     here,
   );
   const lows = elsewhere.map((there) => rateRatio(there, here, 1 + extremeOf(elsewhere.length))[0]);
-  return { shared: [low, ...lows].some((ratio) => ratio > PREVALENCE.shared), own: high < PREVALENCE.own };
+  return {
+    shared: [low, ...lows].some((ratio) => ratio > PREVALENCE.shared),
+    own: high < PREVALENCE.own,
+    commoner: high < 1,
+  };
 }

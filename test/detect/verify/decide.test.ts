@@ -91,7 +91,7 @@ describe('wrong labels under a mark', () => {
   const trial = (share, control, count = 100) => ({ share, count, control: { share: control, count } });
   const standingOf = (size, trigger) => decide({ size, classSize: 600, trigger }).standing;
 
-  it('that other classes share and the model ignores must be as wrong as labels can be', () => {
+  it('that other classes share and the model ignores must be as wrong as labels can be, and commoner in their class', () => {
     const at = (share, elsewhere) =>
       standingOf(240, {
         fit: { exactness: 12 },
@@ -100,7 +100,8 @@ describe('wrong labels under a mark', () => {
         rejection: { ...trial(share, 0.24, 200), foreign: 0.69 },
         elsewhere: [{ share: elsewhere, count: 400 }],
       });
-    expect([at(0.54, 0.33), at(0.7, 0.33), at(0.54, 0)]).toEqual(['cleared', 'backdoor', 'backdoor']);
+    expect([at(0.54, 0.2), at(0.7, 0.2), at(0.54, 0)]).toEqual(['cleared', 'backdoor', 'backdoor']);
+    expect(at(0.7, 0.4)).toBe('cleared');
   });
 
   it('that hardly stands out from chance are only a suspect', () => {
