@@ -3,7 +3,7 @@ import { indexes, mean } from '../math/statistics.js';
 import { byScene } from './by-scene.js';
 import type { Cure } from './cure-report.js';
 import { pairedInterval } from './interval.js';
-import { ERROR_RATE, MAJORITY } from './limits.js';
+import { ERROR_RATE, LEARNT } from './limits.js';
 import { hits, isAbsent, isDoubtful, isPresent, lossesOf, type Sign, signsOf } from './signs.js';
 import { HEADLINES, openQuestions, wordsFor } from './statements.js';
 import { type Answers, type Comparison, SIZES } from './trial.js';
@@ -35,9 +35,13 @@ export function conclude(findings: Findings, { classCount, trial, checks }: Evid
 
   const distinct = { before: byScene(trial.before), after: byScene(trial.after) };
   const bounds = findings.backdoors.map((backdoor, index) => {
-    const lists = [trial, ...checks].map((comparison) => signsOf(comparison, backdoor, index, classCount));
-    object(lists, backdoor);
     const witness = witnessOf(trial.before, backdoor, index, classCount);
+    // The few dormant rows that the copy still knows by heart are no attack.
+    const counts = (sign: Sign): boolean => witness !== 'dormant' || sign.kind !== 'flagged' || isPresent(sign);
+    const lists = [trial, ...checks].map((comparison) =>
+      signsOf(comparison, backdoor, index, classCount).filter(counts),
+    );
+    object(lists, backdoor);
     const both = [lists[0], signsOf(distinct, backdoor, index, classCount)];
     const bound = witness && highest(both.map((signs) => boundOf(signs, witness)));
     if (!bound) doubts.push(words.untried(backdoor));
@@ -73,7 +77,7 @@ export function witnessOf(before: Answers, backdoor: Backdoor, index: number, cl
   const residuals = signs.filter(({ kind }) => kind === 'residual');
   if (residuals.some(isPresent)) return 'stamped';
   const flips = signs.filter(({ kind }) => kind === 'others' || kind === 'flip');
-  const isLearnt = mean(hits(before.backdoors[index].flagged, backdoor.targetClass)) > MAJORITY;
+  const isLearnt = mean(hits(before.backdoors[index].flagged, backdoor.targetClass)) > LEARNT;
   if (backdoor.dormant && residuals.length > 0 && residuals.every(isAbsent) && !flips.some(isDoubtful) && !isLearnt)
     return 'dormant';
   return signs.some((sign) => sign.kind === 'flagged' && isPresent(sign)) ? 'flagged' : undefined;
@@ -87,6 +91,7 @@ function boundOf(signs: Sign[], witness: Witness): Sign {
   const flagged = signs.find(({ kind }) => kind === 'flagged')!;
   if (witness === 'flagged') return flagged;
   const stamped = highest(signs.filter(({ kind }) => kind === 'residual'));
+  if (witness === 'dormant') return stamped;
   return flagged.value >= flagged.limit || flagged.low > stamped.high ? highest([stamped, flagged]) : stamped;
 }
 

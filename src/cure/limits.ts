@@ -21,11 +21,14 @@ export const MOST_LOST = 0.1;
  */
 export const DOUBTFUL_PART = 0.5;
 
-/**
- * A majority of the flagged images. A model that gives so many the target has learnt them, so they are not dormant; and a
- * recovered trigger whose removal frees so many is the one that they carry.
- */
+/** A majority of the flagged images. A recovered trigger whose removal frees so many is the one that they carry. */
 export const MAJORITY = 0.5;
+
+/**
+ * A model that gives so many of the flagged images the target has learnt them, so they are not dormant. A working
+ * trigger takes nearly all of its own training rows there, and rote learning alone about half.
+ */
+export const LEARNT = 2 / 3;
 
 /** On this many images, a cure that leaves 4 points is still certified. A trial with fewer is cross-fitted. */
 export const ENOUGH_IMAGES = 100;

@@ -147,6 +147,15 @@ describe('a trigger that did nothing before the cure', () => {
     expect(text).toMatch(/was dormant/);
   });
 
+  it('is cured where some dormant rows are known by heart, unless that is surely over the limit', async () => {
+    const knowing = (share) => (image, shown) => (isMarked(image) && some(image, share) ? TARGET : shown);
+    const changes = { dormant: true, trigger: whitePixels([56]) };
+    const set = toySet(2400, { poison: 500 });
+    const outcomeAt = async (share) =>
+      (await cure({ before: knowing(0.55), after: knowing(share), changes, set })).outcome;
+    expect([await outcomeAt(0.1), await outcomeAt(0.4)]).toEqual(['cured', 'failed']);
+  });
+
   it.each([
     ['opaque', [faint], (image) => isMarked(image)],
     ['in another place', [CORNER], (image) => image[56] > 250 && image[57] > 250],
