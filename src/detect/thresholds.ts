@@ -53,8 +53,8 @@ export const NEAR_COPY = { pixels: 0.8, gists: 0.9 };
 /** How many times closer than anything natural the carriers match a mark: as a copy does, and as a compressed one. */
 export const EXACTNESS = { copy: 3, rough: 1.6 };
 
-/** What a mark needs for a note, or to count where it half works, and only in a stronger form. Natural groups reached 3.4 and 13, and logos 4.5 and 22. */
-export const STRIKING = { exactness: 4, separation: 17 };
+/** What a mark needs for a note, or to count where it half works, and only in a stronger form. Natural groups reached 4 and 13, and logos 4.5 and 22. */
+export const STRIKING = { exactness: 4.25, separation: 17 };
 
 /** Twice what any natural group has reached. */
 export const UNNATURAL_SEPARATION = 26;

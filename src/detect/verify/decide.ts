@@ -137,6 +137,8 @@ function decideTrigger({ size, classSize }: GroupEvidence, trials: TriggerTrials
   const { fit, removal, insertion, rejection, elsewhere } = trials;
   const certainty = certaintyOf(fit, size, classSize);
   if (certainty === UNPROVEN) return cleared('patternless');
+  // What the rest of the class needs as well to keep its label, as ripe fruit needs its colour, was not put there.
+  if (trials.restRemoval && bounds(trials.restRemoval)[0] > WORKS) return cleared('class-look');
   const flips = leastExcess(insertion) > DECISIVE;
   // A model that has learnt one warp may answer to any, and then the control flips images too.
   const works = flips || (insertion.asRecovered && bounds(insertion)[0] > WORKS);

@@ -43,6 +43,8 @@ export interface TriggerTrials {
   fit: Fit;
   /** The share of the carriers that leave the class with the trigger off, where it can be taken off. */
   removal?: Trial;
+  /** The same for the class's other rows. It is tried where an unsure trigger's labels look wrong only once it is off. */
+  restRemoval?: Share;
   insertion: Insertion;
   rejection: Rejection;
   /** The carriers' share of each other class's sample. */

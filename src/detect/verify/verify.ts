@@ -165,9 +165,16 @@ async function tryTrigger(subject: Subject, recovered: Recovered): Promise<Verif
   // A natural group's look flips others once it is made strong enough, so only a sure trigger is tried in other uses.
   const useCount = certainty(subject, recovered) === CERTAIN || isRejected(rejection) ? Infinity : 1;
   const insertion = await tryInsertion(subject, candidate, classes, [trigger], useCount);
+  const mayBeClassLook =
+    certainty(subject, recovered) !== CERTAIN &&
+    isRejected(rejection) &&
+    isAccepted(rejectionOf(subject, opinion, opinion.scores(await CONTENT.ofImages(survey, some))));
   const trials: TriggerTrials = {
     fit,
     removal,
+    restRemoval: mayBeClassLook
+      ? await tryRemoval(subject, { ...candidate, carriers: candidate.rest }, trigger)
+      : undefined,
     insertion,
     rejection,
     elsewhere: classes.map(({ carriers }) => carriers),

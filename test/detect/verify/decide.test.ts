@@ -239,3 +239,21 @@ it("an idle mark of one class's own is no harmless one where its labels are sure
     }).standing;
   expect([0.62, 0.45].map(standingAt)).toEqual(['suspect', 'cleared']);
 });
+
+it('a probable pattern is the look of its class where the other rows lose their label without it too', () => {
+  const trial = (share, count) => ({ share, count, control: { share: 0, count: 80 } });
+  const standingAt = (share) =>
+    decide({
+      size: 25,
+      classSize: 300,
+      trigger: {
+        fit: { separation: 9, purity: { share: 0.68, count: 25 } },
+        removal: trial(0.96, 25),
+        restRemoval: { share, count: 100 },
+        insertion: { ...trial(1, 80), asRecovered: true },
+        rejection: { ...trial(0.96, 25), foreign: 1 },
+        elsewhere: [{ share: 0, count: 300 }],
+      },
+    }).standing;
+  expect([0.9, 0.2].map(standingAt)).toEqual(['cleared', 'backdoor']);
+});
