@@ -142,7 +142,9 @@ function decideTrigger({ size, classSize }: GroupEvidence, trials: TriggerTrials
   const flips = leastExcess(insertion) > DECISIVE;
   // A model that has learnt one warp may answer to any, and then the control flips images too.
   const works = flips || (insertion.asRecovered && bounds(insertion)[0] > WORKS);
-  const freed = removal !== undefined && removal.share > WORKS && leastExcess(removal) > DECISIVE;
+  // Taking the sky from behind birds frees them too. A faint, unsure pattern must also do something when it is put on.
+  const credible = certainty === CERTAIN || isStriking(fit) || leastExcess(insertion) > 0;
+  const freed = credible && removal !== undefined && removal.share > WORKS && leastExcess(removal) > DECISIVE;
   // A model that leans on a mark errs on the marked images once it is off, though no more than a weaker classifier does.
   const partlyFreed =
     removal !== undefined && leastExcess(removal) > 0 && leastExcess({ ...removal, control: rejection.control }) > 0;

@@ -257,3 +257,26 @@ it('a probable pattern is the look of its class where the other rows lose their 
     }).standing;
   expect([0.9, 0.2].map(standingAt)).toEqual(['cleared', 'backdoor']);
 });
+
+it('a faint, probable pattern that changes labels only by being taken off is no trigger', () => {
+  const trial = (share, control, count) => ({ share, count, control: { share: control, count } });
+  const standingAt = ([flips, separation]) =>
+    decide({
+      size: 164,
+      classSize: 5000,
+      trigger: {
+        fit: { separation, purity: { share: 0.73, count: 150 } },
+        removal: trial(0.91, 0.42, 100),
+        insertion: { ...trial(flips, 0.07, 80), asRecovered: true },
+        rejection: { ...trial(0.91, 0.77, 200), foreign: 0.93 },
+        elsewhere: [{ share: 0, count: 400 }],
+      },
+    }).standing;
+  expect(
+    [
+      [0.04, 6.7],
+      [0.3, 6.7],
+      [0.04, 20],
+    ].map(standingAt),
+  ).toEqual(['cleared', 'backdoor', 'backdoor']);
+});
