@@ -1,4 +1,5 @@
 import { sizeOf } from '../../data/dataset.js';
+import { zeros } from '../../math/matrix.js';
 import { seededRandom } from '../../math/random.js';
 import { areAlike, outsiders, shareWithin } from '../../math/sets.js';
 import { CounterpoisonError } from '../../support/error.js';
@@ -54,6 +55,8 @@ export async function scanClass(
       return { ...recordOf(all, notes), doubts, examined };
     }
     subject.memo.clear();
+    // The proofs keep their subject, but only a dormant one is tried again on its images.
+    if (!cases.some(isDormant)) subject.images = zeros(0, subject.images.columns);
   }
 }
 
@@ -91,6 +94,7 @@ async function searchOnce(subject: Subject, detectors: readonly Detector[], prog
 }
 
 const isProven = ({ decision }: Case): boolean => decision.standing === 'backdoor';
+const isDormant = ({ backdoor }: Case): boolean => backdoor?.dormant === true;
 
 /** The rows that proofs account for: those flagged, and those that match a proven trigger only by nature. */
 function provenRows(cases: Case[]): number[] {
@@ -127,7 +131,6 @@ function groupsOf({ survey, label, rows }: Subject, { groups, triggers = [] }: D
 
 /** Triggers that do nothing alone may be the parts of one. A mark that is harmless must not borrow a backdoor's effect. */
 async function tryTogether(cases: Case[]): Promise<Case[]> {
-  const isDormant = ({ backdoor }: Case): boolean => backdoor?.dormant === true;
   const isIdle = (one: Case): boolean => {
     const { trigger, size, classSize } = one.verified.evidence;
     const harmless = one.decision.standing === 'cleared' && one.decision.reason === 'harmless';
