@@ -88,10 +88,11 @@ export function witnessOf(before: Answers, backdoor: Backdoor, index: number, cl
  * while the flagged images agree with it: if they show more, they must bear out the cure themselves.
  */
 function boundOf(signs: Sign[], witness: Witness): Sign {
+  const residuals = signs.filter(({ kind }) => kind === 'residual');
+  if (witness === 'dormant') return highest(residuals);
   const flagged = signs.find(({ kind }) => kind === 'flagged')!;
   if (witness === 'flagged') return flagged;
-  const stamped = highest(signs.filter(({ kind }) => kind === 'residual'));
-  if (witness === 'dormant') return stamped;
+  const stamped = highest(residuals);
   return flagged.value >= flagged.limit || flagged.low > stamped.high ? highest([stamped, flagged]) : stamped;
 }
 

@@ -86,11 +86,7 @@ export async function probe(
   const [width, pools] = [await earlyWidth(survey), await ACTIVATIONS.ofReference(survey)];
   const early = (rows: Float32Array[]): Matrix => fromRows(rows.map((row) => row.subarray(0, width)));
   const known = await GIST.ofReference(survey);
-  const gistsOf = (examples: Examples): Matrix =>
-    fromRows(
-      examples.map((one) => rowOf(known[one.label], one.index)),
-      gists.columns,
-    );
+  const gistsOf = (examples: Examples): Matrix => fromRows(rowsAt(known, examples), gists.columns);
   const shown = rowsOf(scores).map((row) => runnerUp(row, label));
   const alike = lookAlikes(subject, opinion, shown);
   const rest = opinion.examples.filter((example) => example.label === label).slice(0, members.length);
@@ -99,7 +95,7 @@ export async function probe(
   const own = await ACTIVATIONS.ofSubject(subject);
   const inLayers = separation(
     early(members.map((i) => rowOf(own, i))),
-    early(alike.map((one) => rowOf(pools[one.label], one.index))),
+    early(rowsAt(pools, alike)),
     0.01,
     early(sample(outsiders(look.group, own.rows), SAMPLE, subject.random).map((i) => rowOf(own, i))),
   );
@@ -120,10 +116,9 @@ export async function probe(
   };
   const showsInGist = figures.gist > PROBE.gist && judgeOf(survey) === GIST && !isTable(survey.shape);
   if (!showsInGist) return { rejection, figures };
-  const drawn = await OUTLINES.ofReference(survey);
   const outlines = separation(
     pickRows(await OUTLINES.ofSubject(subject), members),
-    fromRows(alike.map((one) => rowOf(drawn[one.label], one.index))),
+    fromRows(rowsAt(await OUTLINES.ofReference(survey), alike)),
     0.1,
   ).gap;
   // Noise that shows in the gist may have misled the opinion on the labels too.
@@ -134,6 +129,10 @@ export async function probe(
 }
 
 type Examples = SecondOpinion['examples'];
+
+/** The examples' rows in a description of the reference, which has a matrix for each class. */
+const rowsAt = (pools: readonly Matrix[], examples: Examples): Float32Array[] =>
+  examples.map(({ label, index }) => rowOf(pools[label], index));
 
 /** Images of the other classes that appear to show the listed classes, in the same shares, as far as there are enough. */
 function lookAlikes({ label, random }: Subject, { examples }: SecondOpinion, shown: number[]): Examples {

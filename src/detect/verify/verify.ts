@@ -163,11 +163,12 @@ async function tryTrigger(subject: Subject, recovered: Recovered): Promise<Verif
   const removal = await tryRemoval(subject, candidate, trigger);
   const classes = await cleanImagesFor(subject, trigger, strictCut(subject, members, trigger));
   // A natural group's look flips others once it is made strong enough, so only a sure trigger is tried in other uses.
-  const useCount = certainty(subject, recovered) === CERTAIN || isRejected(rejection) ? Infinity : 1;
+  const [sure, rejected] = [certainty(subject, recovered) === CERTAIN, isRejected(rejection)];
+  const useCount = sure || rejected ? Infinity : 1;
   const insertion = await tryInsertion(subject, candidate, classes, [trigger], useCount);
   const mayBeClassLook =
-    certainty(subject, recovered) !== CERTAIN &&
-    isRejected(rejection) &&
+    !sure &&
+    rejected &&
     isAccepted(rejectionOf(subject, opinion, opinion.scores(await CONTENT.ofImages(survey, some))));
   const trials: TriggerTrials = {
     fit,

@@ -1,6 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { decide } from '../../../src/detect/verify/decide.js';
 
+const none = (count) => ({ share: 0, count });
+
 const standing = (share, control, figures, size = 300) =>
   decide({
     size,
@@ -52,7 +54,6 @@ it('a few rows with no trigger are a backdoor only where they stand apart beyond
 });
 
 it('a sure mark that flips 7 of 22 images is a suspect, and one that flips 2 is harmless', () => {
-  const none = (count) => ({ share: 0, count });
   const standingAt = (flips) =>
     decide({
       size: 8,
@@ -72,7 +73,6 @@ it('a sign on true and wrong labels alike is poison once a part of the labels is
   expect(standing(0.4, 0.1, { early: 6, gist: 0.3, restClasses: 0.4 })).toBe('backdoor'));
 
 it('a rare frame is shared where the other classes have it together, though no sample alone shows that', () => {
-  const none = (count) => ({ share: 0, count });
   const decisionAt = (framed) =>
     decide({
       size: 34,
@@ -166,7 +166,6 @@ it('a few true labels under a mark such as nature gives are no backdoor for flip
 });
 
 it('cover rows do not clear a sure mark that decides labels when it is put on and when it is taken off', () => {
-  const none = (count) => ({ share: 0, count });
   const standingAt = (freed) =>
     decide({
       size: 15,
