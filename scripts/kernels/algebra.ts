@@ -140,6 +140,29 @@ export function band(
     }
 }
 
+export function misfits(a: usize, wanted: usize, offsets: usize, out: usize, taps: i32, length: i32): void {
+  for (const end = a + length; a < end; a += 64, out += 64) {
+    let s0 = ZERO,
+      s1 = ZERO,
+      s2 = ZERO,
+      s3 = ZERO;
+    for (let t = 0; t < 4 * taps; t += 4) {
+      const at = a + 4 * load<i32>(offsets + t),
+        value = v128.load32_splat(wanted + t);
+      s0 = addSquare(f32x4.sub(v128.load(at, 0), value), s0);
+      s1 = addSquare(f32x4.sub(v128.load(at, 16), value), s1);
+      s2 = addSquare(f32x4.sub(v128.load(at, 32), value), s2);
+      s3 = addSquare(f32x4.sub(v128.load(at, 48), value), s3);
+    }
+    storePair(out, s0, s1);
+    storePair(out + 32, s2, s3);
+  }
+}
+
+function addSquare(value: v128, total: v128): v128 {
+  return fused(value, value, total);
+}
+
 export function lagged(a: usize, offset: i32, out: usize, rows: i32, length: i32, stride: i32): void {
   for (let k = 0; k < length; k += 64, out += 64) {
     let s0 = v128.load(out, 0),

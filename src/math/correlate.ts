@@ -37,3 +37,16 @@ export function correlate(signal: Float32Array, filters: readonly Taps[], length
     return heap.slice(outAt, outAt + length);
   });
 }
+
+/** For k below `length`, Σₜ (signal[k + offsets[t]] − wanted[t])². The result lasts until the loops are next used. */
+export function misfits(signal: Float32Array, wanted: Float32Array, offsets: Int32Array, length: number): Float32Array {
+  const room = roundUp(length, 16);
+  const outAt = roundUp(signal.length + 16, 16);
+  const [wantedAt, offsetsAt] = [outAt + room, outAt + room + wanted.length];
+  const { loops, heap } = scratch(offsetsAt + offsets.length);
+  heap.set(signal);
+  heap.set(wanted, wantedAt);
+  new Int32Array(heap.buffer).set(offsets, offsetsAt);
+  loops.misfits(0, 4 * wantedAt, 4 * offsetsAt, 4 * outAt, offsets.length, 4 * room);
+  return heap.subarray(outAt, outAt + length);
+}

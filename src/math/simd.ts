@@ -20,6 +20,8 @@ interface Loops {
     length: number,
     stride: number,
   ): void;
+  /** out[k] = Σₜ (a[k + offsets[t]] − wanted[t])². Offsets count floats, and `length` is a multiple of 64. */
+  misfits(a: number, wanted: number, offsets: number, out: number, taps: number, length: number): void;
   /** out[k] += Σᵢ a[i][k]·a[i][k + offset]. */
   lagged(a: number, offset: number, out: number, rows: number, length: number, stride: number): void;
   /** Over vectors that are padded to a multiple of 16 bytes. Sums are in double precision. */

@@ -1,6 +1,6 @@
 import { sizeOf } from '../../data/dataset.js';
 import { shrink } from '../../data/shrink.js';
-import { addScaled, columnMoments, type Matrix, normalise, pickRows, rowOf, rowsOf } from '../../math/matrix.js';
+import { addScaled, columnMoments, type Matrix, normalise, pickRows, rowOf, rowsOf, stackRows } from '../../math/matrix.js';
 import { dotRows } from '../../math/products.js';
 import { argMax, indexes, median, sum } from '../../math/statistics.js';
 import type { Survey } from '../survey/survey.js';
@@ -23,7 +23,9 @@ export function thumbnailsOf({ shape }: Pick<Survey, 'shape'>, images: Matrix): 
 
 /** The departures of up to `count` of some images, evenly spaced. */
 export function departuresOf(survey: Pick<Survey, 'shape'>, images: Matrix, count = PURITY_SAMPLE): Departures {
-  const directions = thumbnailsOf(survey, spaced(images, count));
+  // Either step makes the copy that is changed here, and a second one of photos is dear.
+  const small = thumbnailsOf(survey, images.rows > count ? spaced(images, count) : images);
+  const directions = small === images ? stackRows([images]) : small;
   const { mean } = columnMoments(directions);
   for (const image of rowsOf(directions)) addScaled(image, mean, -1);
   return { directions, mean, spread: median(rowsOf(directions).map(normalise)) };

@@ -1,5 +1,6 @@
-import { type Matrix, rowsOf, zeros } from '../../math/matrix.js';
-import { Photo } from '../../triggers/patch/photo.js';
+import { asMatrix, fromRows, type Matrix, rowOf, sliceRows, transposed, zeros } from '../../math/matrix.js';
+import { dotRows, mixRows } from '../../math/products.js';
+import { indexes } from '../../math/statistics.js';
 import type { Survey } from './survey.js';
 
 const [SIDE, CELLS, DIRECTIONS] = [16, 5, 12];
@@ -13,39 +14,59 @@ const FAINT = 0.2;
  * how far it exceeds the share `least` of its image's strongest.
  */
 export function gist({ shape, range }: Pick<Survey, 'shape' | 'range'>, images: Matrix, least = 0): Matrix {
-  const [photo, result] = [new Photo(shape, range), zeros(images.rows, CELLS * CELLS * DIRECTIONS)];
-  const [grey, sizes, angles] = [0, 1, 2].map(() => new Float32Array(SIDE * SIDE));
-  const at = (y: number, x: number): number =>
-    grey[Math.min(SIDE - 1, Math.max(0, y)) * SIDE + Math.min(SIDE - 1, Math.max(0, x))];
-  const histograms = rowsOf(result);
-  rowsOf(images).forEach((image, row) => {
-    const planes = photo.load(image).shrink(SIDE, SIDE);
-    grey.fill(0);
-    for (let i = 0; i < planes.length; i++) grey[i % grey.length] += planes[i];
-    let [whole, strongest] = [1, 0];
-    for (let y = 0, p = 0; y < SIDE; y++)
-      for (let x = 0; x < SIDE; x++, p++) {
-        const down = at(y + 1, x) - at(y - 1, x);
-        const across = at(y, x + 1) - at(y, x - 1);
-        sizes[p] = Math.sqrt(down * down + across * across);
-        strongest = Math.max(strongest, sizes[p]);
-        angles[p] = DIRECTIONS * (1 + Math.atan2(down, across) / (2 * Math.PI));
-      }
-    for (let p = 0; p < sizes.length; p++) whole += sizes[p] = Math.max(0, sizes[p] - least * strongest);
-    const floor = (FAINT * whole * CELL * CELL) / grey.length;
-    for (let cell = 0; cell < CELLS * CELLS; cell++) {
-      const bins = histograms[row].subarray(cell * DIRECTIONS, (cell + 1) * DIRECTIONS);
-      const corner = STRIDE * (Math.floor(cell / CELLS) * SIDE + (cell % CELLS));
-      let total = floor;
-      for (let k = 0; k < CELL * CELL; k++) {
-        const p = corner + Math.floor(k / CELL) * SIDE + (k % CELL);
-        const bin = Math.floor(angles[p]);
-        bins[bin % DIRECTIONS] += sizes[p] * (1 - angles[p] + bin);
-        bins[(bin + 1) % DIRECTIONS] += sizes[p] * (angles[p] - bin);
-        total += sizes[p];
-      }
-      for (let bin = 0; bin < DIRECTIONS; bin++) bins[bin] = Math.sqrt(bins[bin] / total);
-    }
-  });
+  const [height, width, channels] = shape;
+  const result = zeros(images.rows, CELLS * CELLS * DIRECTIONS);
+  const lines = dotRows(asMatrix(images.values, width * channels), averager(width, channels));
+  const [down, level] = [transposed(averager(height, 1)), (range[1] - range[0]) / 255];
+  const edges = { sizes: new Float32Array(SIDE * SIDE), angles: new Float32Array(SIDE * SIDE) };
+  for (let row = 0; row < images.rows; row++) {
+    findEdges(mixRows(down, sliceRows(lines, row * height, (row + 1) * height)).values, level, edges);
+    countEdges(edges, least, rowOf(result, row));
+  }
   return result;
+}
+
+/** The weights that cut a line of pixels into 16 equal stretches, and give each one's mean, summed over the channels. */
+function averager(length: number, channels: number): Matrix {
+  const step = length / SIDE;
+  return fromRows(
+    indexes(SIDE).map((k) =>
+      indexes(length * channels).map((at) => {
+        const pixel = Math.floor(at / channels);
+        return Math.max(0, Math.min(pixel + 1, (k + 1) * step) - Math.max(pixel, k * step)) / step;
+      }),
+    ),
+  );
+}
+
+/** For each pixel: the slope in grey levels, and its direction in bins. */
+type Edges = Record<'sizes' | 'angles', Float32Array>;
+
+function findEdges(grey: Float32Array, level: number, { sizes, angles }: Edges): void {
+  for (let y = 0, p = 0; y < SIDE; y++)
+    for (let x = 0; x < SIDE; x++, p++) {
+      const down = grey[y < SIDE - 1 ? p + SIDE : p] - grey[y > 0 ? p - SIDE : p];
+      const across = grey[x < SIDE - 1 ? p + 1 : p] - grey[x > 0 ? p - 1 : p];
+      sizes[p] = Math.sqrt(down * down + across * across) / level;
+      angles[p] = DIRECTIONS * (1 + Math.atan2(down, across) / (2 * Math.PI));
+    }
+}
+
+function countEdges({ sizes, angles }: Edges, least: number, bins: Float32Array): void {
+  let [whole, strongest] = [1, 0];
+  for (let p = 0; p < sizes.length; p++) strongest = Math.max(strongest, sizes[p]);
+  for (let p = 0; p < sizes.length; p++) whole += sizes[p] = Math.max(0, sizes[p] - least * strongest);
+  const floor = (FAINT * whole * CELL * CELL) / sizes.length;
+  for (let i = 0, first = 0; i < CELLS; i++)
+    for (let j = 0; j < CELLS; j++, first += DIRECTIONS) {
+      let total = floor;
+      for (let y = STRIDE * i; y < STRIDE * i + CELL; y++)
+        for (let p = y * SIDE + STRIDE * j, end = p + CELL; p < end; p++) {
+          const bin = angles[p] | 0;
+          bins[first + (bin % DIRECTIONS)] += sizes[p] * (1 - angles[p] + bin);
+          bins[first + ((bin + 1) % DIRECTIONS)] += sizes[p] * (angles[p] - bin);
+          total += sizes[p];
+        }
+      for (let at = first; at < first + DIRECTIONS; at++) bins[at] = Math.sqrt(bins[at] / total);
+    }
 }

@@ -12,7 +12,7 @@ import { departuresOf } from '../grouping/purity.js';
 import { CONTENT } from '../survey/descriptions.js';
 import { isVaried } from '../survey/scenes.js';
 import { candidateOf, otherRows, type Subject } from '../survey/subject.js';
-import { FOREIGN_CUT, LEAST_VARIETY, PURITY_SAMPLE, smallestGroup } from '../thresholds.js';
+import { FOREIGN_CUT, LEAST_VARIETY, smallestGroup } from '../thresholds.js';
 import { CERTAIN, certaintyOf, decide, isAccepted, isPromising, isRejected, UNPROVEN } from './decide.js';
 import type { GroupEvidence, Refusal, TriggerTrials } from './evidence.js';
 import { cleanImagesFor, tryInsertion, tryRemoval } from './experiments.js';
@@ -20,6 +20,9 @@ import { probe, settleByActivations } from './probe.js';
 import { RECOVERIES } from './recover/recoveries.js';
 import type { Proposal, Recovered } from './recover/recovery.js';
 import { type FirstLook, firstLook, rejectionOf, secondOpinion } from './second-opinion.js';
+
+/** Enough images for the median of their distances from their mean. */
+const SPREAD_SAMPLE = 50;
 
 /** A group once it has been tried. */
 export interface Verified {
@@ -81,9 +84,9 @@ function asCopies(subject: Subject, members: number[]): Verified | undefined {
 
 function varietyOf(subject: Subject, group: number[]): number {
   if (!isVaried(subject, group)) return 0;
-  const { carriers, rest } = candidateOf(subject, group, PURITY_SAMPLE);
-  const [ours, ...plain] = [carriers, rest, otherRows(subject, 50)].map(
-    (set) => departuresOf(subject.survey, set, 50).spread,
+  const { carriers, rest } = candidateOf(subject, group, SPREAD_SAMPLE);
+  const [ours, ...plain] = [carriers, rest, otherRows(subject, SPREAD_SAMPLE)].map(
+    (set) => departuresOf(subject.survey, set).spread,
   );
   return ours / (Math.min(...plain) || Math.max(...plain) || 1);
 }

@@ -36,16 +36,17 @@ export function varyPattern(trigger: PatternTrigger, random: Random): Dose<Patte
 function inPart(trigger: PatternTrigger, random: Random): PatternTrigger {
   const [height, width, channels] = trigger.shape;
   const shown = Array.from({ length: TILES * TILES }, () => random() < 2 / 3);
-  const isShown = (at: number): boolean => {
-    const pixel = Math.floor(at / channels);
-    const [y, x] = [Math.floor(pixel / width), pixel % width];
-    return shown[Math.floor((y * TILES) / height) * TILES + Math.floor((x * TILES) / width)];
-  };
-  return {
-    ...trigger,
-    keep: trigger.keep.map((value, at) => (isShown(at) ? value : 1)),
-    offset: trigger.offset.map((value, at) => (isShown(at) ? value : 0)),
-  };
+  const [keep, offset] = [trigger.keep.slice(), trigger.offset.slice()];
+  const edge = (tile: number): number => Math.ceil((tile * width) / TILES) * channels;
+  for (let y = 0; y < height; y++)
+    for (let tile = 0, line = y * width * channels; tile < TILES; tile++) {
+      if (shown[Math.floor((y * TILES) / height) * TILES + tile]) continue;
+      for (let at = line + edge(tile), end = line + edge(tile + 1); at < end; at++) {
+        keep[at] = 1;
+        offset[at] = 0;
+      }
+    }
+  return { ...trigger, keep, offset };
 }
 
 /** A patch in another place, whole. Attackers favour corners, so half of the time it is as far from another corner. */
@@ -73,8 +74,14 @@ function nudged(trigger: PatternTrigger, random: Random): PatternTrigger {
 function rolled(trigger: PatternTrigger, down: number, right: number): PatternTrigger {
   const [height, width, channels] = trigger.shape;
   const line = width * channels;
-  const source = (at: number): number =>
-    ((Math.floor(at / line) - down + height) % height) * line + (((at % line) - right * channels + line) % line);
-  const roll = (values: number[]): number[] => values.map((_, at) => values[source(at)]);
+  const shift = (line - right * channels) % line;
+  function roll(values: number[]): number[] {
+    const result = values.slice();
+    for (let y = 0; y < height; y++) {
+      const from = ((y - down + height) % height) * line;
+      for (let x = 0; x < line; x++) result[y * line + x] = values[from + shift + (shift + x < line ? x : x - line)];
+    }
+    return result;
+  }
   return { ...trigger, keep: roll(trigger.keep), offset: roll(trigger.offset) };
 }

@@ -100,12 +100,9 @@ function matcher(all: Matrix, starts: number[], ownCount: number): (queries: Mat
     rowsOf(dotRows(queries, all)).map((products, query) => {
       const photos: number[] = [];
       for (let photo = 0; photo < distances.length; photo++) {
-        let least = Infinity;
-        for (let row = starts[photo]; row < starts[photo + 1]; row++) {
-          if (lengths[row] - 2 * products[row] >= least) continue;
-          least = lengths[row] - 2 * products[row];
-          nearest[photo] = row - starts[photo];
-        }
+        const row = nearestRow(lengths, products, starts[photo], starts[photo + 1]);
+        const least = row < 0 ? Infinity : lengths[row] - 2 * products[row];
+        nearest[photo] = Math.max(0, row - starts[photo]);
         distances[photo] = least;
         let at = photos.length;
         if (photo >= ownCount || (at === SEED && least >= distances[photos[--at]])) continue;
@@ -121,4 +118,16 @@ function matcher(all: Matrix, starts: number[], ownCount: number): (queries: Mat
         usual,
       };
     });
+}
+
+/** Which row from `start` up to `end` is nearest to a query, by the rows' squared lengths and their products with it; or −1. */
+function nearestRow(lengths: Float32Array, products: Float32Array, start: number, end: number): number {
+  let best = -1;
+  for (let row = start, least = Infinity; row < end; row++) {
+    const distance = lengths[row] - 2 * products[row];
+    if (distance >= least) continue;
+    least = distance;
+    best = row;
+  }
+  return best;
 }
