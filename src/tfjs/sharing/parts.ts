@@ -18,6 +18,8 @@ export interface StepShare {
   temperature: number;
   /** How often the weights have changed. */
   step: number;
+  /** Takes the part's gradient. With a pool it is in shared memory, as are the inputs, so that no step copies them. */
+  into: Float32Array;
 }
 
 export type RunPart = (part: Part) => Promise<Float32Array[]>;

@@ -8,7 +8,7 @@ import { ADAM, type Trainer, type TrainerOptions } from '../engine.js';
 import { isVariable, type Network, trainableOf, type Weight } from '../network/network.js';
 import { kernelSize, multiplicationsOf } from '../network/work.js';
 import { readWeight } from '../read-weight.js';
-import { alone, type ModelPool, type Part, runsOf } from '../sharing/parts.js';
+import { alone, type ModelPool, type Part, runsOf, type StepShare } from '../sharing/parts.js';
 import { inSharedMemory, isPortable, type PortableNetwork, portableNetwork } from '../sharing/portable-network.js';
 import { flushed } from './simd-engine.js';
 import { weightGradients } from './weight-gradients.js';
@@ -71,25 +71,37 @@ export async function simdTrainer(
   const portable = (): PortableNetwork => (copy ??= portableNetwork(network, valuesOf, { trained }));
   let step = 0;
 
+  // Arrays that were made anew for each step would keep the collector's threads busy on the pool's cores.
+  const [slots, weightCount]: [Float32Array[], number] = [[], sum(moments.map(({ first }) => first.length))];
+  const slot = (k: number): Float32Array => (slots[k] ??= stored(new Float32Array(weightCount)));
+  let room: Float32Array = new Float32Array(0);
+
   async function gradientOf(inputs: Float32Array, targets: Float32Array): Promise<Float32Array> {
     const total = inputs.length / sizeOf(network.input.shape);
-    const parts = runsOf(total, inParts && trained.length > 0 ? partLength(network, total) : total).map((of): Part => ({
+    const runs = runsOf(total, inParts && trained.length > 0 ? partLength(network, total) : total);
+    const isShared = pool !== undefined && runs.length > 1;
+    if (isShared && room.length < inputs.length) room = stored(inputs);
+    if (isShared) room.set(inputs);
+    const parts = runs.map((of, k): Part & StepShare => ({
       wanted: 'weightGradients',
-      inputs: of(inputs),
+      inputs: of(isShared ? room.subarray(0, inputs.length) : inputs),
       targets: of(targets),
       total,
       temperature,
       step,
+      into: slot(isShared ? k : Math.min(k, 1)),
     }));
-    const shared = parts.length > 1 ? await pool?.share(portable, parts, here) : undefined;
-    const [gradient] = shared?.[0] ?? (await here(parts[0]));
-    for (let k = 1; k < parts.length; k++) addScaled(gradient, (shared?.[k] ?? (await here(parts[k])))[0], 1);
-    return gradient;
+    if (isShared) await pool.share(portable, parts, here);
+    for (const [k, part] of parts.entries()) {
+      if (!isShared) await here(part);
+      if (k > 0) addScaled(slot(0), part.into, 1);
+    }
+    return slot(0);
   }
 
   return {
     async step({ inputs, targets, learningRate }) {
-      const gradient = await gradientOf(alone(inputs), alone(targets));
+      const gradient = await gradientOf(inputs, alone(targets));
       step++;
       let end = 0;
       trained.forEach((weight, i) => {

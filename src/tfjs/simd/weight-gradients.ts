@@ -12,7 +12,7 @@ import { flushed } from './simd-engine.js';
 const VALUES_AT_ONCE = 2 ** 27;
 
 /**
- * Makes the function from a part of a batch to its share of the cross-entropy's gradient, for all the `trained` weights
+ * Makes the function that writes a part of a batch's share of the cross-entropy's gradient, for all the `trained` weights
  * end to end. With `random`, BatchNorm and dropout act as in training.
  */
 export async function weightGradients(
@@ -32,7 +32,7 @@ export async function weightGradients(
   let loaded: number | undefined;
 
   return async (part) => {
-    const { inputs, targets, total, temperature, step } = part as Part & StepShare;
+    const { inputs, targets, total, temperature, step, into } = part as Part & StepShare;
     if (loaded !== step) program.load();
     loaded = step;
     const length = inputs.length / size;
@@ -49,8 +49,8 @@ export async function weightGradients(
       program.backward(slopes, count);
     }
     program.collect();
-    const result = all.slice();
+    into.set(all);
     all.fill(0);
-    return [result];
+    return [];
   };
 }
