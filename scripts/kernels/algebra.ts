@@ -3,7 +3,7 @@ import { across, fused } from './fused';
 
 const ZERO = f32x4(0, 0, 0, 0);
 
-export function dots(a: usize, b: usize, out: usize, aRows: i32, bRows: i32, stride: i32, lower: bool): void {
+function dotsOf<T>(a: usize, b: usize, out: usize, aRows: i32, bRows: i32, stride: i32, lower: bool): void {
   for (let j = 0; j < bRows; j += 2)
     for (let i = 0; i < aRows; i += 4) {
       let s0 = ZERO,
@@ -24,29 +24,42 @@ export function dots(a: usize, b: usize, out: usize, aRows: i32, bRows: i32, str
         const y0 = v128.load(q0 + k),
           y1 = v128.load(q1 + k);
         let x = v128.load(p0 + k);
-        s0 = fused(x, y0, s0);
-        s1 = fused(x, y1, s1);
+        s0 = addProducts<T>(x, y0, s0);
+        s1 = addProducts<T>(x, y1, s1);
         x = v128.load(p1 + k);
-        s2 = fused(x, y0, s2);
-        s3 = fused(x, y1, s3);
+        s2 = addProducts<T>(x, y0, s2);
+        s3 = addProducts<T>(x, y1, s3);
         x = v128.load(p2 + k);
-        s4 = fused(x, y0, s4);
-        s5 = fused(x, y1, s5);
+        s4 = addProducts<T>(x, y0, s4);
+        s5 = addProducts<T>(x, y1, s5);
         x = v128.load(p3 + k);
-        s6 = fused(x, y0, s6);
-        s7 = fused(x, y1, s7);
+        s6 = addProducts<T>(x, y0, s6);
+        s7 = addProducts<T>(x, y1, s7);
       }
       const to = out + 4 * (i * bRows + j);
-      storeSums(to, s0, s1);
-      storeSums(to + 4 * bRows, s2, s3);
-      storeSums(to + 8 * bRows, s4, s5);
-      storeSums(to + 12 * bRows, s6, s7);
+      storeSums<T>(to, s0, s1);
+      storeSums<T>(to + 4 * bRows, s2, s3);
+      storeSums<T>(to + 8 * bRows, s4, s5);
+      storeSums<T>(to + 12 * bRows, s6, s7);
     }
 }
 
-function storeSums(at: usize, first: v128, second: v128): void {
-  store<f32>(at, across(first));
-  store<f32>(at, across(second), 4);
+/** Adds the products of four floats, or of eight 16-bit numbers in pairs. */
+function addProducts<T>(x: v128, y: v128, sums: v128): v128 {
+  return isFloat<T>() ? fused(x, y, sums) : i32x4.add(sums, i32x4.dot_i16x8_s(x, y));
+}
+
+function storeSums<T>(at: usize, first: v128, second: v128): void {
+  store<f32>(at, across(isFloat<T>() ? first : f32x4.convert_i32x4_s(first)));
+  store<f32>(at, across(isFloat<T>() ? second : f32x4.convert_i32x4_s(second)), 4);
+}
+
+export function dots(a: usize, b: usize, out: usize, aRows: i32, bRows: i32, stride: i32, lower: bool): void {
+  dotsOf<f32>(a, b, out, aRows, bRows, stride, lower);
+}
+
+export function shortDots(a: usize, b: usize, out: usize, aRows: i32, bRows: i32, stride: i32): void {
+  dotsOf<i16>(a, b, out, aRows, bRows, stride, false);
 }
 
 function storePair(at: usize, first: v128, second: v128): void {

@@ -55,3 +55,17 @@ export function addToChecksum(a: usize, count: i32, state: usize): void {
   store<i32>(state, first);
   store<i32>(state, second, 4);
 }
+
+export function toShorts(a: usize, length: usize, factor: f32): void {
+  const scale = f32x4.splat(factor);
+  for (let to = a, end = a + length; a < end; a += 16, to += 8) {
+    const whole = i32x4.trunc_sat_f32x4_s(f32x4.nearest(f32x4.mul(v128.load(a), scale)));
+    v128.store64_lane(to, i16x8.narrow_i32x4_s(whole, whole), 0);
+  }
+}
+
+export function fromShorts(a: usize, length: usize, factor: f32): void {
+  const scale = f32x4.splat(factor);
+  for (let from = a + (length >> 1), end = a + length; a < end; a += 16, from += 8)
+    v128.store(a, f32x4.mul(f32x4.convert_i32x4_s(v128.load16x4_s(from)), scale));
+}

@@ -1,4 +1,4 @@
-import { loaded, roundUp, scratch } from './simd.js';
+import { copyIn, copyOut, loaded, roundUp, scratch } from './simd.js';
 
 /** Rows of equal length, end to end. A batch of images is one too, an image a row. */
 export interface Matrix {
@@ -6,6 +6,14 @@ export interface Matrix {
   readonly columns: number;
   readonly values: Float32Array;
 }
+
+/** Rows of length at most 1 in half the memory, each value to within 2⁻¹⁶. Each is padded with zeros to a multiple of 4. */
+export interface Packed extends Omit<Matrix, 'values'> {
+  readonly shorts: Int16Array;
+}
+
+/** Rows that are only read, for products and sums. */
+export type Vectors = Matrix | Packed;
 
 export function zeros(rows: number, columns: number): Matrix {
   return { rows, columns, values: new Float32Array(rows * columns) };
@@ -42,9 +50,16 @@ export function sliceRows({ rows, columns, values }: Matrix, start: number, end 
 }
 
 /** A copy of some rows. */
-export function pickRows(matrix: Matrix, rows: readonly number[]): Matrix {
-  const picked = rows.map((row) => rowOf(matrix, row));
-  return fromRows(picked, matrix.columns);
+export function pickRows(matrix: Vectors, rows: readonly number[]): Matrix {
+  const picked = zeros(rows.length, matrix.columns);
+  if ('shorts' in matrix) {
+    const { heap } = scratch(roundUp(matrix.columns, 4));
+    rows.forEach((row, i) => {
+      copyIn(heap, 0, 0, matrix, row, 1);
+      copyOut(heap, 0, 0, picked, i, 1);
+    });
+  } else rows.forEach((row, i) => picked.values.set(rowOf(matrix, row), i * matrix.columns));
+  return picked;
 }
 
 /** A copy of the rows of several matrices, one after the other. */
@@ -126,14 +141,23 @@ export function normalise(vector: Float32Array): number {
 }
 
 /** The sum of some rows. */
-export function sumOfRows(matrix: Matrix, rows: readonly number[]): Float32Array {
+export function sumOfRows(matrix: Vectors, rows: readonly number[]): Float32Array {
   const length = roundUp(matrix.columns, 4);
   const { loops, heap } = scratch(2 * length);
   for (const row of rows) {
-    heap.set(rowOf(matrix, row), length);
+    copyIn(heap, length, 0, matrix, row, 1);
     loops.addScaled(0, 4 * length, 4 * length, 1);
   }
   return heap.slice(0, matrix.columns);
+}
+
+export function squaredLengthsOf(matrix: Vectors): Float32Array {
+  const length = roundUp(matrix.columns, 4);
+  const { loops, heap } = scratch(length);
+  return new Float32Array(matrix.rows).map((_, row) => {
+    copyIn(heap, 0, 0, matrix, row, 1);
+    return loops.dot(0, 0, 4 * length);
+  });
 }
 
 /** Each column's mean and standard deviation; zeros for a matrix with no rows. */

@@ -1,4 +1,4 @@
-import type { Matrix } from './matrix.js';
+import type { Matrix, Vectors } from './matrix.js';
 import { BUILDS } from './simd-bytes.js';
 import { wasmBytes } from './wasm-bytes.js';
 
@@ -7,6 +7,8 @@ interface Loops {
   memory: WebAssembly.Memory;
   /** out = a·bᵀ. `aRows` is a multiple of 4 and `bRows` of 2. With `lower`, b is a lower triangle. */
   dots(a: number, b: number, out: number, aRows: number, bRows: number, stride: number, lower: boolean): void;
+  /** The same of 16-bit numbers, whose sums must fit into 32 bits. `out` has floats. */
+  shortDots(a: number, b: number, out: number, aRows: number, bRows: number, stride: number): void;
   /** out += weightsᵀ·a. `outRows` is a multiple of 4. With `lower`, only the lower triangle of out is made. */
   mix(weights: number, a: number, out: number, outRows: number, aRows: number, stride: number, lower: boolean): void;
   /** out[i][k] = Σₜ weights[t][k]·a[i][k + offsets[t]]. `rows` is a multiple of 4. */
@@ -29,6 +31,10 @@ interface Loops {
   addScaled(target: number, source: number, length: number, factor: number): void;
   normalise(a: number, length: number): number;
   allFinite(a: number, length: number): number;
+  /** Turns floats times `factor` into 16-bit numbers, in the first half of their room. */
+  toShorts(a: number, length: number, factor: number): void;
+  /** Turns those back into floats times `factor`, from the second half of the room. */
+  fromShorts(a: number, length: number, factor: number): void;
   /** Adds row − origin to the first half of the doubles in `moments`, and its square to the second. */
   addMoments(row: number, origin: number, moments: number, length: number): void;
   /** Advances the two words at `state`. */
@@ -53,6 +59,9 @@ export interface Scratch {
 
 /** A long array passes through the loops in parts of this many floats, which stay in the nearest cache. */
 export const CACHED = 4096;
+
+/** The 16-bit number that stands for 1 in a packed row. */
+export const SHORT_ONE = 32767;
 
 let current: Scratch | undefined;
 
@@ -98,10 +107,18 @@ export function copyIn(
   heap: Float32Array,
   at: number,
   stride: number,
-  matrix: Matrix,
+  matrix: Vectors,
   start: number,
   count: number,
 ): void {
+  if ('shorts' in matrix) {
+    const [length, shorts] = [roundUp(matrix.columns, 4), new Int16Array(heap.buffer)];
+    for (let row = start; row < start + count; row++, at += stride) {
+      shorts.set(matrix.shorts.subarray(row * length, (row + 1) * length), 2 * at + length);
+      current!.loops.fromShorts(4 * at, 4 * length, 1 / SHORT_ONE);
+    }
+    return;
+  }
   const { columns, values } = matrix;
   for (let i = 0; i < count; i++)
     heap.set(values.subarray((start + i) * columns, (start + i + 1) * columns), at + i * stride);

@@ -1,6 +1,6 @@
 // Block Lanczos with full reorthogonalisation (Musco & Musco, "Randomized Block Krylov Methods", 2015).
 import { EigenvalueDecomposition } from 'ml-matrix';
-import { addScaled, columnOf, dot, fromRows, type Matrix, normalise, rowsOf, zeros } from './matrix.js';
+import { addScaled, columnOf, dot, fromRows, type Matrix, normalise, rowsOf, type Vectors, zeros } from './matrix.js';
 import { dotRows, mixRows } from './products.js';
 import { type Random, seededRandom } from './random.js';
 import { largest, mean } from './statistics.js';
@@ -23,7 +23,7 @@ export interface SingularVectors {
 }
 
 /** The first `count` right singular vectors of a matrix. */
-export function singularVectors(matrix: Matrix, count: number, options: SingularOptions = {}): SingularVectors {
+export function singularVectors(matrix: Vectors, count: number, options: SingularOptions = {}): SingularVectors {
   const { center = false, maxPasses = 60, tolerance = 1e-6, random = seededRandom() } = options;
   const basis: Float32Array[] = [];
   const projected: Float32Array[] = [];

@@ -16,3 +16,12 @@ it('the bold edges tell two shapes apart, and are blind to noise on a blank grou
   };
   expect(noiseToShape(0.3)).toBeLessThan(noiseToShape(0) / 2);
 });
+
+it('the gist is that of the picture, at any size, in colour and on any scale', () => {
+  const random = seededRandom(2);
+  const small = indexes(256).map(() => 255 * random());
+  const large = indexes(48 * 32 * 3).map((at) => small[Math.floor(at / 288) * 16 + Math.floor((at % 96) / 6)]);
+  const { values } = gist({ shape: [16, 16, 1], range: [0, 255] }, fromRows([small]));
+  const other = gist({ shape: [48, 32, 3], range: [-1, 1] }, fromRows([large.map((value) => value / 127.5 - 1)]));
+  expect(Math.max(...values.map((value, i) => Math.abs(value - other.values[i])))).toBeLessThan(1e-3);
+});

@@ -1,4 +1,14 @@
-import { addScaled, columnOf, dot, type Matrix, pickRows, rowsOf, sumOfRows, zeros } from '../../math/matrix.js';
+import {
+  addScaled,
+  columnOf,
+  type Matrix,
+  pickRows,
+  rowsOf,
+  squaredLengthsOf,
+  sumOfRows,
+  type Vectors,
+  zeros,
+} from '../../math/matrix.js';
 import { dotRows } from '../../math/products.js';
 import { projectOut, usualDirections } from '../../math/project-out.js';
 import { type Random, sample } from '../../math/random.js';
@@ -14,7 +24,7 @@ const SPLIT_SHARE = 0.1;
 
 /** Whitened vectors in which groups are sought. The first `count` are the class's; any others are only compared with. */
 export interface Space {
-  vectors: Matrix;
+  vectors: Vectors;
   count: number;
   squaredLengths: Float32Array;
   /** The sum of all vectors. */
@@ -27,9 +37,13 @@ export interface Group {
   separation: number;
 }
 
-export function spaceOf(vectors: Matrix, count = vectors.rows): Space {
-  const squaredLengths = Float32Array.from(rowsOf(vectors), (row) => dot(row, row));
-  return { vectors, count, squaredLengths, total: sumOfRows(vectors, indexes(vectors.rows)) };
+export function spaceOf(vectors: Vectors, count = vectors.rows): Space {
+  return {
+    vectors,
+    count,
+    squaredLengths: squaredLengthsOf(vectors),
+    total: sumOfRows(vectors, indexes(vectors.rows)),
+  };
 }
 
 /** The groups from the best separated down, without those that repeat an earlier one. */
@@ -111,7 +125,7 @@ export function clearOutsiders(space: Space, members: readonly number[], most: n
 /** Grows a group again, blind to the directions in which the rest of its class varies most. */
 export function regrow(space: Space, members: number[], random: Random): Group | undefined {
   const ignored = usualDirections(clearOutsiders(space, members, 600, random), random);
-  const hidden = spaceOf(dotRows(space.vectors, ignored)).squaredLengths;
+  const hidden = squaredLengthsOf(dotRows(space.vectors, ignored));
   const squaredLengths = space.squaredLengths.map((length, i) => length - hidden[i]);
   return growGroups({ ...space, squaredLengths }, [members], CUTS.slice(3), ignored)[0];
 }

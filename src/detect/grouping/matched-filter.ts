@@ -1,4 +1,4 @@
-import { asMatrix, dot, type Matrix, meanShift, pickRows, rowsOf } from '../../math/matrix.js';
+import { asMatrix, dot, type Matrix, meanShift, pickRows, rowsOf, type Vectors } from '../../math/matrix.js';
 import { dotRows } from '../../math/products.js';
 import { projectOut, usualDirections } from '../../math/project-out.js';
 import type { Random } from '../../math/random.js';
@@ -27,7 +27,7 @@ export function standsApart(ours: Matrix, theirs: Matrix, random: Random): numbe
 
 /** Scores a class's vectors by a filter of its members against `plain`. A member is scored without itself. */
 export function matchMembers(
-  vectors: Matrix,
+  vectors: Vectors,
   members: number[],
   plain: Matrix,
   ignored: Matrix,

@@ -1,4 +1,4 @@
-import { columnOf, sliceRows } from '../../math/matrix.js';
+import { columnOf } from '../../math/matrix.js';
 import { dotRows } from '../../math/products.js';
 import type { Random } from '../../math/random.js';
 import { singularVectors } from '../../math/singular-vectors.js';
@@ -13,7 +13,7 @@ export function seedSize(classSize: number): number {
 
 /** Both tails of each of the first singular vectors, and the halves of the first two, for poison that is plentiful. */
 export function spectralSeeds({ vectors, count }: Space, directionCount: number, random: Random): number[][] {
-  const own = sliceRows(vectors, 0, count);
+  const own = { ...vectors, rows: count };
   const directions = singularVectors(own, directionCount, { center: true, maxPasses: 5, tolerance: 0, random }).vectors;
   const components = dotRows(own, directions);
   return indexes(directions.rows).flatMap((rank) => {

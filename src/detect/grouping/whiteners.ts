@@ -1,5 +1,6 @@
 import { shrink, shrunkShape } from '../../data/shrink.js';
 import { columnMoments, type Matrix, normalise, rowsOf, sliceRows, stackRows } from '../../math/matrix.js';
+import { packMapped } from '../../math/pack.js';
 import { projectOut, usualDirections } from '../../math/project-out.js';
 import type { Random } from '../../math/random.js';
 import { mean } from '../../math/statistics.js';
@@ -34,10 +35,10 @@ interface Whiteners {
   factor: number;
 }
 
-/** A class's images as each of the two whiteners shows them. */
+/** A class's images as each of the two whiteners shows them. Packed, they are quicker to pass over, which each group does. */
 export const pixelSpaces = memoised(({ survey, label, images, random }: Subject): PixelSpace[] => {
   const { faint, sharp } = whitenersOf(survey);
-  return [faint(label, random), sharp].map((whiten) => ({ whiten, ...spaceOf(whiten(images)) }));
+  return [faint(label, random), sharp].map((whiten) => ({ whiten, ...spaceOf(packMapped(images, whiten)) }));
 });
 
 export const whitenersOf = memoised(({ reference, shape: fullShape, level: greyLevel }: Survey): Whiteners => {

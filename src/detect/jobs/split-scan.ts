@@ -15,7 +15,7 @@ import { SMALLEST_CLASS } from '../thresholds.js';
 import { pictureDoubts } from '../survey/flattened-images.js';
 import { makeSurvey, type Survey } from '../survey/survey.js';
 
-/** A job holds this many values at most (200 MB, and twice that again whitened), but never under 1,000 images. */
+/** A job holds this many values at most (200 MB, and as much again whitened), but never under 1,000 images. */
 const JOB = { values: 5e7, leastRows: 1000 };
 
 /** How many jobs a class of so many rows is cut into. */

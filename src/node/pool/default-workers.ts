@@ -9,8 +9,8 @@ import { sum } from '../../math/statistics.js';
 const FIXED_BYTES = 2 ** 28;
 /** The comparison sample is held once, and copied twice at a time. */
 const REFERENCE_COPIES = 3;
-/** Beside a job's images lie two whitened copies, and a third while one is made. */
-const WHITENED_COPIES = 3;
+/** Beside a job's images lie two whitened copies of half their size, and a former job's until they are freed. */
+const WHITENED_COPIES = 2;
 
 /** The machine's memory, or the container's. */
 export function memoryLimit(): number {

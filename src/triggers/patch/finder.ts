@@ -18,7 +18,7 @@ export interface Match {
 /** Contrast under this many grey levels is rounding, and tells nothing. */
 const FAINT = 2;
 /** So many of a patch's values are compared at all places at once, which rules out most. They fill a window of 3 × 3. */
-const SIEVE = 27;
+const AT_ONCE = 27;
 
 /**
  * Prepares to look for a patch at every position. The error is measured against the patch's contrast, within itself and
@@ -39,7 +39,7 @@ export function patchFinder(template: Template, level: number): (image: Float32A
   const [firstLeft, lastLeft] = span(template.near?.x, columns, width);
 
   const [first, last] = [firstTop * width + firstLeft, lastTop * width + lastLeft].map((pixel) => pixel * channels);
-  const [someWanted, someOffsets] = [wanted.subarray(0, SIEVE), offsets.subarray(0, SIEVE)];
+  const [someWanted, someOffsets] = [wanted.subarray(0, AT_ONCE), offsets.subarray(0, AT_ONCE)];
 
   /** The contrast there, or anything under `needed` as soon as it cannot reach that. */
   function contrastAt(image: Float32Array, top: number, left: number, needed: number): number {
@@ -69,10 +69,8 @@ export function patchFinder(template: Template, level: number): (image: Float32A
     for (let top = firstTop; top <= lastTop; top++)
       for (let left = firstLeft; left <= lastLeft; left++) {
         const corner = (top * width + left) * channels;
-        // The sieve sums in single precision, and must not drop a place by its rounding.
-        if (0.999 * partial[corner - first] >= limit) continue;
-        let error = 0;
-        for (let k = 0; k < offsets.length && error < limit; k++) {
+        let error = partial[corner - first];
+        for (let k = AT_ONCE; k < offsets.length && error < limit; k++) {
           const difference = image[corner + offsets[k]] - wanted[k];
           error += difference * difference;
         }

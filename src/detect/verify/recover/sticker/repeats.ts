@@ -1,6 +1,15 @@
 // No two photos of the world agree to within JPEG noise on a detail. Several that do had the same picture pasted on.
 import { LRUCache } from 'lru-cache';
-import { dot, fromRows, type Matrix, pickRows, rowOf, rowsOf, stackRows } from '../../../../math/matrix.js';
+import {
+  dot,
+  fromRows,
+  type Matrix,
+  pickRows,
+  rowOf,
+  rowsOf,
+  squaredLengthsOf,
+  stackRows,
+} from '../../../../math/matrix.js';
 import { dotRows } from '../../../../math/products.js';
 import { indexes } from '../../../../math/statistics.js';
 import { memoised } from '../../../../support/memoised.js';
@@ -94,7 +103,7 @@ interface Match {
 
 /** Looks sites up in `all`, in which each photo's begin at one of the `starts`. The controls come after the class's own. */
 function matcher(all: Matrix, starts: number[], ownCount: number): (queries: Matrix) => Match[] {
-  const lengths = Float32Array.from(rowsOf(all), (row) => dot(row, row));
+  const lengths = squaredLengthsOf(all);
   const [distances, nearest] = [new Float32Array(starts.length - 1), new Int32Array(starts.length - 1)];
   return (queries) =>
     rowsOf(dotRows(queries, all)).map((products, query) => {
