@@ -122,6 +122,12 @@ it('one kind in a class of "anything else" is natural, however distinctive the o
   expect([4.1, 1].map((gist) => standing(0.83, 0.01, { ...figures, gist }))).toEqual(['cleared', 'backdoor']);
 });
 
+it('wrong labels that stand apart in the gist are not cleared where the layers put them much further off', () => {
+  const figures = { gist: 2.9, restGist: 3.5, restClasses: 1, classSpread: 0.3 };
+  expect([6.7, 4.5].map((early) => standing(0.62, 0.03, { ...figures, early }))).toEqual(['suspect', 'cleared']);
+  expect(standing(0.05, 0.03, { ...figures, early: 6.7 })).toBe('cleared');
+});
+
 it('wrong labels under a sign that just misses the line are a suspect', () =>
   expect([2.8, 3.3, 3.8].map((early) => standing(0.9, 0.5, { early, gist: 0.1, restClasses: 0.9 }))).toEqual([
     'cleared',
