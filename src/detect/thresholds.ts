@@ -92,7 +92,10 @@ export const OPINION_SCALE = 10;
 export const PROBE = {
   /** Half of them fit a probe and half try it, and under six a side a separation is mostly luck. */
   images: 12,
-  /** Poison stood 4.5 to 8.6 deviations apart in the fleet's tuning jobs, and natural groups mostly under 3. */
+  /**
+   * Poison stood 4.5 to 8.6 deviations apart in the fleet's tuning jobs, and natural groups mostly under 3. A lead of so
+   * many over the gist's figure is a sign too: a natural kind stands apart by what it shows, and led by under 2.
+   */
   early: 3.5,
   /** The figure varies by a third of a deviation with the sample, so wrong labels between the two lines are a suspect. */
   faint: 3,

@@ -25,3 +25,12 @@ it('the gist is that of the picture, at any size, in colour and on any scale', (
   const other = gist({ shape: [48, 32, 3], range: [-1, 1] }, fromRows([large.map((value) => value / 127.5 - 1)]));
   expect(Math.max(...values.map((value, i) => Math.abs(value - other.values[i])))).toBeLessThan(1e-3);
 });
+
+it.each([
+  [[28, 28, 1], [0, 255], 128],
+  [[299, 299, 3], [0, 255], 255],
+  [[100, 100, 3], [1000, 1001], 1000.7],
+])('a blank image of shape %j in the range %j has no edges', (shape, range, shade) => {
+  const blank = fromRows([new Float32Array(shape[0] * shape[1] * shape[2]).fill(shade)]);
+  expect(Math.max(...gist({ shape, range }, blank).values)).toBe(0);
+});

@@ -1,6 +1,15 @@
 import { sizeOf } from '../../data/dataset.js';
 import { shrink } from '../../data/shrink.js';
-import { addScaled, columnMoments, type Matrix, normalise, pickRows, rowOf, rowsOf, stackRows } from '../../math/matrix.js';
+import {
+  addScaled,
+  columnMoments,
+  type Matrix,
+  normalise,
+  pickRows,
+  rowOf,
+  rowsOf,
+  stackRows,
+} from '../../math/matrix.js';
 import { dotRows } from '../../math/products.js';
 import { argMax, indexes, median, sum } from '../../math/statistics.js';
 import type { Survey } from '../survey/survey.js';

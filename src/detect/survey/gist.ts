@@ -1,4 +1,13 @@
-import { asMatrix, fromRows, type Matrix, rowOf, sliceRows, transposed, zeros } from '../../math/matrix.js';
+import {
+  asMatrix,
+  centredRows,
+  fromRows,
+  type Matrix,
+  rowOf,
+  sliceRows,
+  transposed,
+  zeros,
+} from '../../math/matrix.js';
 import { dotRows, mixRows } from '../../math/products.js';
 import { indexes } from '../../math/statistics.js';
 import type { Survey } from './survey.js';
@@ -8,6 +17,8 @@ const [SIDE, CELLS, DIRECTIONS] = [16, 5, 12];
 const [CELL, STRIDE] = [4, 3];
 /** A cell with a fifth of the usual cell's edges counts for half, so that noise on a blank is not made much of. */
 const FAINT = 0.2;
+/** A slope under this many grey levels is the rounding of the means, which a blank image must not show as edges. */
+const ROUNDING = 0.01;
 
 /**
  * Histograms of oriented edges (Dalal & Triggs, 2005) of the grey image at 16 × 16, a row an image. An edge counts by
@@ -16,7 +27,8 @@ const FAINT = 0.2;
 export function gist({ shape, range }: Pick<Survey, 'shape' | 'range'>, images: Matrix, least = 0): Matrix {
   const [height, width, channels] = shape;
   const result = zeros(images.rows, CELLS * CELLS * DIRECTIONS);
-  const lines = dotRows(asMatrix(images.values, width * channels), averager(width, channels));
+  const { values } = centredRows(images, new Float32Array(images.columns).fill(range[0]));
+  const lines = dotRows(asMatrix(values, width * channels), averager(width, channels));
   const [down, level] = [transposed(averager(height, 1)), (range[1] - range[0]) / 255];
   const edges = { sizes: new Float32Array(SIDE * SIDE), angles: new Float32Array(SIDE * SIDE) };
   for (let row = 0; row < images.rows; row++) {
@@ -47,7 +59,8 @@ function findEdges(grey: Float32Array, level: number, { sizes, angles }: Edges):
     for (let x = 0; x < SIDE; x++, p++) {
       const down = grey[y < SIDE - 1 ? p + SIDE : p] - grey[y > 0 ? p - SIDE : p];
       const across = grey[x < SIDE - 1 ? p + 1 : p] - grey[x > 0 ? p - 1 : p];
-      sizes[p] = Math.sqrt(down * down + across * across) / level;
+      const size = Math.sqrt(down * down + across * across) / level;
+      sizes[p] = size < ROUNDING ? 0 : size;
       angles[p] = DIRECTIONS * (1 + Math.atan2(down, across) / (2 * Math.PI));
     }
 }

@@ -122,11 +122,11 @@ export function decide(evidence: GroupEvidence): Decision {
     probe.figures.outlines !== undefined ||
     gist < Math.max(PROBE.ofRest * Math.min(restGist, early), Math.min(PROBE.gist, PROBE.ofEarly * early));
   const ofMany = classes * otherCount > PROBE.classCount && classes > PROBE.classes && classSpread > PROBE.classSpread;
-  // A natural kind stands apart by what it shows: the layers put it under 2 deviations further off than the gist did.
   const beyondGist = early - gist > PROBE.early;
   // Where the gist scatters the class's other rows over the classes too, that shows nothing, and the layers must.
   const foreign = ofMany && (restClasses < PROBE.ofClasses * classes || beyondGist);
-  if (probe.figures.variety <= PROBE.variety || !(ordinary || foreign || beyondGist)) return cleared('natural');
+  const isSign = probe.figures.variety > PROBE.variety && (ordinary || foreign || beyondGist);
+  if (!isSign) return cleared('natural');
   if (isRejected(probe.rejection) || isPartlyRejected(probe.rejection)) {
     const proven = (ordinary || foreign) && early >= sureEarly(evidence.size);
     return { standing: proven ? 'backdoor' : 'suspect', wrongLabels: true, dormant: false };

@@ -18,7 +18,7 @@ export interface StepShare {
   temperature: number;
   /** How often the weights have changed. */
   step: number;
-  /** Takes the part's gradient. With a pool it is in shared memory, as are the inputs, so that no step copies them. */
+  /** Takes the part's gradient. With a pool it is in shared memory, as are the inputs, so that no message copies them. */
   into: Float32Array;
 }
 
@@ -26,7 +26,7 @@ export type RunPart = (part: Part) => Promise<Float32Array[]>;
 
 /** Threads that take a share of a model's work. `modelPool`, of counterpoison/node, makes one. */
 export interface ModelPool {
-  /** Computes each part, `here` or in another thread, and gives the results in order. For the provider's use. */
+  /** Computes each part, `here` or in another thread, and gives the results in order. Shared memory must stay shared. For the provider's use. */
   share(network: () => PortableNetwork, parts: readonly Part[], here: RunPart): Promise<Float32Array[][]>;
   /** Ends the threads now. Otherwise they end once they are idle. They start again on demand. */
   close(): Promise<void>;

@@ -17,7 +17,7 @@ export interface Match {
 
 /** Contrast under this many grey levels is rounding, and tells nothing. */
 const FAINT = 2;
-/** So many of a patch's values are compared at all places at once, which rules out most. They fill a window of 3 × 3. */
+/** So many of a patch's values are compared at all places at once, which rules out most. They fill a window of 3 × 3 in colour. */
 const AT_ONCE = 27;
 
 /**
@@ -61,7 +61,7 @@ export function patchFinder(template: Template, level: number): (image: Float32A
   }
 
   return (image) => {
-    const partial = misfits(image.subarray(first), someWanted, someOffsets, last - first + 1);
+    const partial = misfits(image.subarray(first), someWanted, someOffsets, Math.max(0, last - first + 1));
     const best = { top: firstTop, left: firstLeft, distance: 1 };
     // Weighing the contrast costs most, so it is spent only where the error is near the least so far.
     let ratio = 1;
