@@ -185,6 +185,16 @@ describe('a backdoor is found', () => {
   });
 });
 
+it('cover rows in a small set hide a blend neither from the scan nor from its own test', async () => {
+  const trigger = blend(0.15);
+  const covers = [0, 1, 3].map((label) => ({ trigger, from: [label], label, count: 20, learnt: false }));
+  const made = world([{ trigger, from: [0, 1, 3], label: 2, count: 30 }, ...covers], { perClass: 80 });
+  const { backdoors, suspects } = await examine(made);
+  const found = [...backdoors, ...suspects];
+  expect(found).toMatchObject([{ poisoned: made.planted[0], trigger: { kind: 'pattern' } }]);
+  expect(found[0].evidence.figures.elsewhere).toBeCloseTo(20 / 100, 2);
+});
+
 it('does not flag a clean row that has the trigger by nature', async () => {
   const at = 5 * SIDE + 5;
   const dotted = { put: (image) => (image[at] = 255) };

@@ -27,7 +27,7 @@ import { isExplained, isNatural } from '../../decide.js';
 import { bounds, type Refusal } from '../../evidence.js';
 import { cleanImagesFor, glance, tryRemoval } from '../../experiments.js';
 import type { Recovered } from '../recovery.js';
-import { isLeft, isLikeClass, separationOf } from './compare.js';
+import { coverSieve, isLeft, isLikeClass, separationOf } from './compare.js';
 import { estimateBlend, estimatePatch, triggerOf } from './estimate.js';
 import { fitMatcher } from './fit-matcher.js';
 import { type Guess, likeliestPlain, plainImages } from './likeliest-plain.js';
@@ -54,11 +54,12 @@ export async function recoverBlend(
   const guess = await likeliestPlain(subject, start);
   if (isNatural(guess.purity)) return 'natural';
   if (grown.separation < 2 * clear && (await isInert(subject, start, guess))) return 'inert';
-  const first = separationOf(subject, start.carriers, await plainImages(subject, start, guess.labels));
+  const uncovered = coverSieve(spaces[argMax(rough)], start.members);
+  const first = separationOf(subject, start.carriers, uncovered(await plainImages(subject, start, guess.labels)));
   if (first.separation < extremeOf(images.rows)) return 'patternless';
 
   const shown = await shownByModel(subject, start, guess);
-  const bases = await plainImages(subject, start, shown, 2 * SAMPLE);
+  const bases = uncovered(await plainImages(subject, start, shown, 2 * SAMPLE));
   const { membership, withoutCarriers } = settleByFilter(
     subject,
     first.space,
@@ -87,8 +88,9 @@ export async function recoverBlend(
   const patch = estimatePatch(carriers, many, survey.shape[2]);
   const pattern =
     patch && !isLeft(subject, candidate.carriers, plain, patch) ? patch : estimateBlend(carriers, many, survey.range);
+  const matcher = fitMatcher(subject, candidate, plain, withoutCarriers(otherRows(subject, 2 * SAMPLE)));
   return {
-    trigger: triggerOf(survey, pattern, fitMatcher(subject, candidate, plain)),
+    trigger: triggerOf(survey, pattern, matcher),
     membership,
     fit: { separation, purity: pure, likeClass: isLikeClass(subject, candidate.carriers, plain) },
     plain,

@@ -1,7 +1,9 @@
 // Comparisons between a group's images and plain ones, in the whitened pixels.
-import { type Matrix, rowOf, rowsOf, sliceRows, stackRows } from '../../../../math/matrix.js';
-import { argMax, extremeOf, indexes, median } from '../../../../math/statistics.js';
+import { type Matrix, pickRows, rowOf, rowsOf, sliceRows, stackRows } from '../../../../math/matrix.js';
+import { dotRows } from '../../../../math/products.js';
+import { argMax, extremeOf, indexes, median, robustDeviation } from '../../../../math/statistics.js';
 import { type Pattern, touched } from '../../../../triggers/pattern/trigger.js';
+import { match } from '../../../grouping/grow.js';
 import { standsApart } from '../../../grouping/matched-filter.js';
 import { changeBetween, departuresOf, distinctImages, purity } from '../../../grouping/purity.js';
 import { type PixelSpace, pixelSpaces } from '../../../grouping/whiteners.js';
@@ -24,6 +26,25 @@ export function separationOf(
     distinct.rows < FEWEST_COPIES ? 0 : standsApart(whiten(distinct), whiten(plain), subject.random),
   );
   return { separation: Math.max(...separations), space: spaces[argMax(separations)] };
+}
+
+/**
+ * Makes the function that drops a group's cover rows from images of other classes. Left among them, they make its pattern
+ * a usual direction, to which every test is blind. They lie over halfway to the members, and clear of the other images;
+ * the look-alikes of a natural group shade off instead, and stay.
+ */
+export function coverSieve(space: PixelSpace, members: number[]): (images: Matrix) => Matrix {
+  const { filters, scores } = match(space, [members]);
+  const high = median(members.map((i) => scores[0][i]));
+  return (images) => {
+    const { values } = dotRows(space.whiten(images), filters);
+    const low = median(values);
+    const cut = low + Math.max((high - low) / 2, extremeOf(images.rows) * robustDeviation(values, low));
+    return pickRows(
+      images,
+      indexes(images.rows).filter((i) => values[i] <= cut),
+    );
+  };
 }
 
 /** Whether carriers still stand apart once a patch's place is filled in from plain images, as under a blend they do. */
