@@ -1,7 +1,7 @@
 // An opaque pattern hides the image where it lies, so its carriers agree there on values that no class usually has.
 import type { ImageShape } from '../../../../data/dataset.js';
 import { type Matrix, rowsOf, sliceRows } from '../../../../math/matrix.js';
-import { indexes, median, quantile, sortedQuantile } from '../../../../math/statistics.js';
+import { indexes, mean, median, quantile, sortedQuantile } from '../../../../math/statistics.js';
 import { distancesFrom } from '../../../../triggers/pattern/score.js';
 import { LARGEST_PATCH } from '../../../../triggers/pattern/trigger.js';
 import { settleMembership } from '../../../grouping/membership.js';
@@ -86,21 +86,21 @@ function countNear({ columns, values }: Matrix, position: number, value: number,
   return count;
 }
 
-/** The step that three in four reach, from a mark's values to those just outside. A pasted mark ends on all sides at once. */
-function outlineStep(carriers: Matrix, positions: number[], [, width, channels]: ImageShape): number {
-  const [line, inside] = [width * channels, new Set(positions)];
-  const pairs = positions.flatMap((at) =>
-    [
-      at - line,
-      at + line,
-      ...[-channels, channels].map((step) =>
-        Math.floor((at + step) / line) === Math.floor(at / line) ? at + step : -1,
-      ),
-    ]
-      .filter((next) => next >= 0 && next < carriers.columns && !inside.has(next))
-      .map((next) => [at, next]),
+/**
+ * The step that three in four reach, from a mark's pixels to those just outside. A pasted mark ends on all sides at once.
+ * A step is the mean over the channels, since the strangest colour has one that is often like its surroundings'.
+ */
+function outlineStep(carriers: Matrix, positions: number[], [height, width, channels]: ImageShape): number {
+  const inside = new Set(positions.map((at) => Math.floor(at / channels)));
+  const pairs = [...inside].flatMap((pixel) =>
+    [pixel - width, pixel + width, pixel % width > 0 ? pixel - 1 : -1, (pixel + 1) % width > 0 ? pixel + 1 : -1]
+      .filter((next) => next >= 0 && next < height * width && !inside.has(next))
+      .map((next) => [pixel * channels, next * channels]),
   );
-  const steps = rowsOf(carriers).flatMap((image) => pairs.map(([at, next]) => Math.abs(image[at] - image[next])));
+  const colours = indexes(channels);
+  const steps = rowsOf(carriers).flatMap((image) =>
+    pairs.map(([at, next]) => mean(colours.map((c) => Math.abs(image[at + c] - image[next + c])))),
+  );
   return quantile(steps, 0.25);
 }
 
