@@ -178,7 +178,10 @@ function decideTrigger({ size, classSize }: GroupEvidence, trials: TriggerTrials
   const shown = works || partlyFreed || freed || decisive;
   if (wrongLabels && (certainty === CERTAIN ? shown : witnesses >= 2)) return found('backdoor');
   // An idle mark of one class's own is dormant poison if its labels are wrong, and these are worse than the class's others.
-  const unvouched = certainty === CERTAIN && isStriking(fit) && own && leastExcess(rejection) > 0 && !works;
+  // Nor is such a mark shown to be harmless where it surely flips images, and its control flips them too.
+  const unclear = leastExcess(rejection) > 0 || bounds(insertion)[0] > INERT;
+  const peculiar = isStriking(fit) && own;
+  const unvouched = certainty === CERTAIN && peculiar && unclear && !works;
   if (freed || unvouched) return found('suspect');
   // A few images may neither prove that a sure mark decides labels, nor clear it.
   const open =
@@ -189,7 +192,7 @@ function decideTrigger({ size, classSize }: GroupEvidence, trials: TriggerTrials
   // A few cover rows make a trigger shared, so that clears no sure mark which surely moves images both on and off.
   const relied = flips && insertion.asRecovered && removal !== undefined && leastExcess(removal) > 0;
   if (shared) return relied && certainty === CERTAIN ? found('suspect') : cleared('shared');
-  if (certainty !== CERTAIN) return cleared('true-labels');
+  if (certainty !== CERTAIN) return peculiar ? found('suspect') : cleared('true-labels');
   // A few photos with one frame flip some others too, once the frame is made stronger than any of them has it.
   const exaggerated =
     !insertion.asRecovered && !isStriking(fit) && size < PURITY_SAMPLE && bounds(insertion)[0] <= WORKS;

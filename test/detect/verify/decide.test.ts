@@ -150,6 +150,37 @@ it('a pattern on a few true labels is sure where no natural group stands so far 
   expect([13, 77].map(standingAt)).toEqual(['cleared', 'suspect']);
 });
 
+it("a striking mark of one class's own that flips images is not cleared by a control that flips them too", () => {
+  const standingAt = (share) =>
+    decide({
+      size: 25,
+      classSize: 5000,
+      trigger: {
+        fit: { separation: 77, purity: { share: 0.67, count: 24 } },
+        insertion: { share, count: 80, control: { share: 0.8 * share, count: 80 }, asRecovered: false },
+        rejection: { share: 0.88, count: 25, control: { share: 0.79, count: 400 }, foreign: 0.93 },
+        elsewhere: [none(3600)],
+      },
+    }).standing;
+  expect([0.4, 0.1].map(standingAt)).toEqual(['suspect', 'cleared']);
+});
+
+it('an unsure pattern that flips every image is natural only where natural groups have stood so far apart', () => {
+  const standingAt = (separation) =>
+    decide({
+      size: 48,
+      classSize: 233,
+      trigger: {
+        fit: { separation, purity: { share: 0.63, count: 41 } },
+        removal: { share: 0.25, count: 48, control: none(100) },
+        insertion: { share: 1, count: 80, control: none(80), asRecovered: true },
+        rejection: { share: 0.42, count: 48, control: none(185), foreign: 1 },
+        elsewhere: [none(202), none(204)],
+      },
+    }).standing;
+  expect([22, 12].map(standingAt)).toEqual(['suspect', 'cleared']);
+});
+
 it('a few true labels under a mark such as nature gives are no backdoor for flipping others in a stronger form', () => {
   const standingAt = ([share, asRecovered]) =>
     decide({
