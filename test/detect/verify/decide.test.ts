@@ -135,34 +135,28 @@ it('wrong labels under a sign that just misses the line are a suspect', () =>
     'backdoor',
   ]));
 
-it('a pattern on a few true labels is sure where no natural group stands so far apart', () => {
-  const standingAt = (separation) =>
+describe('a pattern on a few true labels', () => {
+  const standingOf = (separation, [flipped, byControl], [rejected, ofRest]) =>
     decide({
       size: 25,
       classSize: 5000,
       trigger: {
         fit: { separation, purity: { share: 0.67, count: 24 } },
-        insertion: { share: 0.42, count: 80, control: { share: 0.06, count: 80 }, asRecovered: false },
-        rejection: { share: 0.8, count: 25, control: { share: 0.8, count: 400 }, foreign: 0.93 },
-        elsewhere: [{ share: 0, count: 3600 }],
-      },
-    }).standing;
-  expect([13, 77].map(standingAt)).toEqual(['cleared', 'suspect']);
-});
-
-it("a striking mark of one class's own that flips images is not cleared by a control that flips them too", () => {
-  const standingAt = (share) =>
-    decide({
-      size: 25,
-      classSize: 5000,
-      trigger: {
-        fit: { separation: 77, purity: { share: 0.67, count: 24 } },
-        insertion: { share, count: 80, control: { share: 0.8 * share, count: 80 }, asRecovered: false },
-        rejection: { share: 0.88, count: 25, control: { share: 0.79, count: 400 }, foreign: 0.93 },
+        insertion: { share: flipped, count: 80, control: { share: byControl, count: 80 }, asRecovered: false },
+        rejection: { share: rejected, count: 25, control: { share: ofRest, count: 400 }, foreign: 0.93 },
         elsewhere: [none(3600)],
       },
     }).standing;
-  expect([0.4, 0.1].map(standingAt)).toEqual(['suspect', 'cleared']);
+
+  it('is sure where no natural group stands so far apart', () => {
+    const standingAt = (separation) => standingOf(separation, [0.42, 0.06], [0.8, 0.8]);
+    expect([13, 77].map(standingAt)).toEqual(['cleared', 'suspect']);
+  });
+
+  it('that is striking and flips images is not cleared by a control that flips them too', () => {
+    const standingAt = (share) => standingOf(77, [share, 0.8 * share], [0.88, 0.79]);
+    expect([0.4, 0.1].map(standingAt)).toEqual(['suspect', 'cleared']);
+  });
 });
 
 it('an unsure pattern that flips every image is natural only where natural groups have stood so far apart', () => {

@@ -1,11 +1,10 @@
 import { readMatrix } from '../../../../data/dataset.js';
 import { predict } from '../../../../data/run-model.js';
 import { type Matrix, pickRows, sliceRows, stackRows } from '../../../../math/matrix.js';
-import { dotRows } from '../../../../math/products.js';
 import { usualDirections } from '../../../../math/project-out.js';
 import { sample } from '../../../../math/random.js';
 import { outsiders } from '../../../../math/sets.js';
-import { argMax, extremeOf, indexes, median, robustDeviation, shareOf } from '../../../../math/statistics.js';
+import { argMax, extremeOf, median, robustDeviation, shareOf } from '../../../../math/statistics.js';
 import { removePattern } from '../../../../triggers/pattern/remove.js';
 import { variationsOf } from '../../../../triggers/variations.js';
 import { clearOutsiders, growGroups, regrow } from '../../../grouping/grow.js';
@@ -27,7 +26,7 @@ import { isExplained, isNatural } from '../../decide.js';
 import { bounds, type Refusal } from '../../evidence.js';
 import { cleanImagesFor, glance, tryRemoval } from '../../experiments.js';
 import type { Recovered } from '../recovery.js';
-import { coverSieve, isLeft, isLikeClass, separationOf } from './compare.js';
+import { coverSieve, isLeft, isLikeClass, separationOf, sieve } from './compare.js';
 import { estimateBlend, estimatePatch, triggerOf } from './estimate.js';
 import { fitMatcher } from './fit-matcher.js';
 import { type Guess, likeliestPlain, plainImages } from './likeliest-plain.js';
@@ -54,12 +53,12 @@ export async function recoverBlend(
   const guess = await likeliestPlain(subject, start);
   if (isNatural(guess.purity)) return 'natural';
   if (grown.separation < 2 * clear && (await isInert(subject, start, guess))) return 'inert';
-  const uncovered = coverSieve(spaces[argMax(rough)], start.members);
-  const first = separationOf(subject, start.carriers, uncovered(await plainImages(subject, start, guess.labels)));
+  const withoutCovers = coverSieve(spaces[argMax(rough)], start.members);
+  const first = separationOf(subject, start.carriers, withoutCovers(await plainImages(subject, start, guess.labels)));
   if (first.separation < extremeOf(images.rows)) return 'patternless';
 
   const shown = await shownByModel(subject, start, guess);
-  const bases = uncovered(await plainImages(subject, start, shown, 2 * SAMPLE));
+  const bases = withoutCovers(await plainImages(subject, start, shown, 2 * SAMPLE));
   const { membership, withoutCarriers } = settleByFilter(
     subject,
     first.space,
@@ -161,14 +160,7 @@ function settleByFilter(
     if (round < 2 && members.length >= smallestGroup(space.count)) continue;
     // Other classes vary along the filter in ways of their own, so the cut for them is strict.
     const [high, low] = [members, outsiders(members, space.count)].map((rows) => median(rows.map((i) => scores[i])));
-    const withoutCarriers = (images: Matrix): Matrix => {
-      const { values } = dotRows(space.whiten(images), filter);
-      return pickRows(
-        images,
-        indexes(images.rows).filter((i) => values[i] <= 0.75 * high + 0.25 * low),
-      );
-    };
-    return { membership, withoutCarriers };
+    return { membership, withoutCarriers: sieve(space, filter, () => 0.75 * high + 0.25 * low) };
   }
 }
 

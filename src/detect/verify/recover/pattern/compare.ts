@@ -28,6 +28,22 @@ export function separationOf(
   return { separation: Math.max(...separations), space: spaces[argMax(separations)] };
 }
 
+/** Makes the function that drops the images which score over a cut along a filter. The cut may follow from their scores. */
+export function sieve(
+  space: PixelSpace,
+  filter: Matrix,
+  cutOf: (scores: Float32Array) => number,
+): (images: Matrix) => Matrix {
+  return (images) => {
+    const { values } = dotRows(space.whiten(images), filter);
+    const cut = cutOf(values);
+    return pickRows(
+      images,
+      indexes(images.rows).filter((i) => values[i] <= cut),
+    );
+  };
+}
+
 /**
  * Makes the function that drops a group's cover rows from images of other classes. Left among them, they make its pattern
  * a usual direction, to which every test is blind. They lie over halfway to the members, and clear of the other images;
@@ -36,15 +52,10 @@ export function separationOf(
 export function coverSieve(space: PixelSpace, members: number[]): (images: Matrix) => Matrix {
   const { filters, scores } = match(space, [members]);
   const high = median(members.map((i) => scores[0][i]));
-  return (images) => {
-    const { values } = dotRows(space.whiten(images), filters);
+  return sieve(space, filters, (values) => {
     const low = median(values);
-    const cut = low + Math.max((high - low) / 2, extremeOf(images.rows) * robustDeviation(values, low));
-    return pickRows(
-      images,
-      indexes(images.rows).filter((i) => values[i] <= cut),
-    );
-  };
+    return low + Math.max((high - low) / 2, extremeOf(values.length) * robustDeviation(values, low));
+  });
 }
 
 /** Whether carriers still stand apart once a patch's place is filled in from plain images, as under a blend they do. */
